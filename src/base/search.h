@@ -1,7 +1,12 @@
-// Binary search of a sorted list.
+// Indices: the smaller of two, and binary search of a sorted list.
 #pragma once
 
 #include <stddef.h>
+
+static inline size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
 
 // Raises `low` to the first index at which `is_before`, an expression in the index `middle`, is
 // false, or to `end` if there is none.

@@ -2,17 +2,13 @@
 
 #include "base/error.h"
 #include "base/format.h"
+#include "base/search.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 enum { LONGEST_WORD = 48 };
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
 
 // Edits that turn `typed` into `known`. A start of `known`, such as a key less its unit, costs one.
 static size_t edit_distance(const char *typed, const char *known, size_t known_length)

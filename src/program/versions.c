@@ -1,5 +1,7 @@
 #include "program/versions.h"
 
+#include "base/search.h"
+
 #include <string.h>
 
 static bool same_bits(const void *a, const void *b, size_t size)
@@ -80,20 +82,15 @@ static bool same_move(const kerf_program *a, const kerf_program *b, size_t index
             same_chain(program_joints_at(a, index), program_joints_at(b, index)));
 }
 
-static size_t earlier(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 size_t program_shared_moves(const kerf_program *a, const kerf_program *b)
 {
     if (!same_throughout(a, b)) {
         return 0;
     }
-    size_t most = earlier(a->moves.count, b->moves.count);
+    size_t most = smaller(a->moves.count, b->moves.count);
     for (size_t k = 0; k < a->first_moves.count; k++) {
         if (a->first_moves.items[k] != b->first_moves.items[k]) {
-            most = earlier(most, earlier(a->first_moves.items[k], b->first_moves.items[k]));
+            most = smaller(most, smaller(a->first_moves.items[k], b->first_moves.items[k]));
         }
     }
     size_t count = 0;
