@@ -278,9 +278,8 @@ static bool settle_height(interpreter *in, const block *words)
     int once = words->g[GROUP_ONCE];
     bool goes_home = once == G(28) || once == G(30) || words->g[GROUP_MACHINE] != NO_CODE;
     bool is_placed = once == NO_CODE && !in->modes.incremental && !is_cycle(in->motion);
-    if (in->may_have_lifted && has_word(words, 'Z') && (goes_home || is_placed) &&
+    if (may_have_lifted(in) && has_word(words, 'Z') && (goes_home || is_placed) &&
         !has_m(words, 25)) {
-        in->may_have_lifted = false;
         builder_end_guess(in->b, GUESS_DIALECT);
     }
     return true;

@@ -203,7 +203,6 @@ struct interpreter {
     size_t moves_at_retract;     // At the last tool change, or move in Z by G28, G30 or G53.
     uint64_t first_probe_result; // Of the nominal ones that a probing cycle has left; or 0.
     bool probe_is_certain;       // The last probing move's result is no guess.
-    bool may_have_lifted;        // By an M25, and no block has set Z since.
     bool awaits_g43;
     bool has_length_offset, has_used_g43, has_used_g44;
     bool g91_is_from_home; // A G28 or G30 block turned it on, and no block has named it since.
@@ -216,6 +215,12 @@ struct interpreter {
     variables variables;
     squeezed_line line, later_line; // The second is for looking ahead.
 };
+
+// By an M25, in this program or an earlier one of the job, and no block has set Z since.
+static inline bool may_have_lifted(const interpreter *in)
+{
+    return in->b->setting.guesses & GUESS_DIALECT;
+}
 
 #define refuse(in, ...) builder_fail((in)->b, __VA_ARGS__)
 

@@ -15,7 +15,6 @@ static bool skip_m25(interpreter *in, const block *words)
     if (in->dialect_chosen || (in->machining.position_flags & unplaced_bits(2))) {
         return note_skipped(in, words);
     }
-    in->may_have_lifted = true;
     return note_skipped(in, words) && builder_guess(in->b, GUESS_DIALECT, "--dialect") &&
            builder_assume(in->b, "M25",
                           "on a Centroid or a Hurco it takes Z home; if so, give --dialect "

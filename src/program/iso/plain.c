@@ -14,7 +14,7 @@ static bool may_run_plain(const interpreter *in)
 {
     return (in->motion == G(0) || in->motion == G(1)) && !in->modes.incremental &&
            in->modes.feed_mode == G(94) && in->modes.feed_mm > 0 && !in->polar && !in->awaits_g43 &&
-           !in->may_have_lifted && !in->flow.has_modal_macro && in->units_stated &&
+           !may_have_lifted(in) && !in->flow.has_modal_macro && in->units_stated &&
            in->flow.has_blocks && machining_is_direct(&in->machining);
 }
 
