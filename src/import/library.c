@@ -127,7 +127,7 @@ static bool read_archive(library *into, const char *bytes, size_t size)
 bool library_parse(kerf_job *job, const char *name, double unit_mm, const char *bytes, size_t size,
                    kerf_error *error)
 {
-    job->edits++;
+    job_begin_edit(job);
     library read = {.job = job, .name = name, .unit_mm = unit_mm, .error = error};
     bool is_archive = size >= 4 && memcmp(bytes, "PK\3\4", 4) == 0;
     bool is_database =

@@ -228,7 +228,7 @@ bool kerf_job_add_fixture_solid(kerf_job *job, const char *name, const kerf_soli
         !(array_reserve(&job->fixtures, job->fixtures.count + 1) || fail_memory(error))) {
         return false;
     }
-    job->edits++;
+    job_begin_edit(job);
     fixture_plan *plan = &job->fixtures.items[job->fixtures.count++];
     *plan = (fixture_plan){FIXTURE_SOLID, EVERY_SETUP, .solid = solid_share(body)};
     copy_name(plan->name, sizeof plan->name, name ? name : "solid");

@@ -131,7 +131,7 @@ bool kerf_job_shows_inches(const kerf_job *job)
 
 key_context job_caller_context(kerf_job *job, kerf_error *error)
 {
-    job->edits++;
+    job_begin_edit(job);
     return (key_context){
         .job = job, .source = SOURCE_CALLER, .loose_names = true, .unit_mm = 1, .error = error};
 }

@@ -131,6 +131,13 @@ struct kerf_job {
     remarks remarks; // What was guessed while reading the job's files.
 };
 
+// Every public function that changes a job calls this, so that what was worked out from the job
+// is not used again. tests/job/edits.c finds those functions in the headers, and tries each.
+static inline void job_begin_edit(kerf_job *job)
+{
+    job->edits++;
+}
+
 // The setup in which a program runs; NULL if the job has none.
 const setup *job_setup_of(const kerf_job *job, size_t program_index);
 // The `origin_mm` that holds for a program; NULL if none is given.

@@ -272,7 +272,7 @@ static bool is_camotics_project(const char *name)
 bool kerf_job_parse(kerf_job *job, const char *name, const char *bytes, size_t size,
                     kerf_error *error)
 {
-    job->edits++;
+    job_begin_edit(job);
     key_context context = {
         .job = job, .file = name, .source = SOURCE_JOB_FILE, .unit_mm = 1, .error = error};
     return is_camotics_project(name)

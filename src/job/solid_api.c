@@ -163,7 +163,7 @@ bool kerf_job_set_stock(kerf_job *job, const kerf_solid *body, kerf_error *error
     if (!(solid_volume_mm3(body) > 0)) {
         return fail(error, KERF_BAD_VALUE, "the solid is empty, so it cannot be the stock");
     }
-    job->edits++;
+    job_begin_edit(job);
     job_set_stock(job, solid_share(body));
     return true;
 }
@@ -185,7 +185,7 @@ bool kerf_job_set_target(kerf_job *job, const kerf_mesh *mesh, kerf_error *error
                    ? fail(error, KERF_BAD_VALUE, "the mesh is empty, so it cannot be the target")
                    : fail_memory(error);
     }
-    job->edits++;
+    job_begin_edit(job);
     job_clear_target(job);
     model->mesh = copy;
     job->target = model;
