@@ -22,6 +22,7 @@ typedef enum hit_kind {
     HIT_WRONG_SIDE,
     HIT_CYCLE_LEFT_ON,
     HIT_CHANGED_IN_CUT,
+    HIT_STARTS_INSIDE,
     HIT_SIDE,
     HIT_FACE_PLUNGE,
     HIT_NO_HOLE,

@@ -1,5 +1,6 @@
 // Contact that one segment does not show: a tool that creeps into the stock by steps under the
-// tolerance, one that is in it as soon as it is changed, and one that only follows a surface.
+// tolerance, one that is in it from the start or as soon as it is changed, and one that only
+// follows a surface.
 #include "base/search.h"
 #include "program/geometry.h"
 #include "sim/checks/slips.h"
@@ -146,6 +147,32 @@ void tool_change_look(kerf_sim *sim, size_t segment_index)
                      &seen.at_mm)) {
         slips_note(sim,
                    (hit){next->move, HIT_CHANGED_IN_CUT, .at_mm = seen.at_mm, .is_warning = true});
+    }
+}
+
+// The same holds where the job, or a block such as G92, says that the first tool is. If the first
+// segment lies elsewhere, as after a probing move, only the tip's place at the start is known.
+void start_look(kerf_sim *sim, size_t segment_index)
+{
+    const segment *first = stock_segment(sim->work, segment_index);
+    bool is_first = !sim->guessed_blank && !sim->reclamped_blank;
+    for (size_t k = segment_index; is_first && k-- > 0;) {
+        is_first = stock_segment(sim->work, k)->tool == NO_TOOL;
+    }
+    hit crash = {.move = first->move};
+    if (!is_first ||
+        (checks_forbid_cutting(sim, first->move, &crash.kind) && has_collided(sim, &crash))) {
+        return;
+    }
+    double tolerance_mm = checks_tolerance_mm(sim);
+    hit seen = {first->move, HIT_STARTS_INSIDE, .at_mm = sim_pose(sim, 0, 0).tip_mm,
+                .is_warning = true};
+    bool is_stated = sim->job->has_start ? v3_distance(first->from_mm, seen.at_mm) < tolerance_mm
+                                         : segment_move(sim, segment_index)->flags & MOVE_JUMP;
+    if ((sim->job->has_start && solid_distance_mm(sim->blank, seen.at_mm, NULL) < -tolerance_mm) ||
+        (is_stated &&
+         find_contact(sim, segment_index, 0, -tolerance_mm, segment_index, &seen.at_mm))) {
+        slips_note(sim, seen);
     }
 }
 

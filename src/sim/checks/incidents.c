@@ -18,7 +18,7 @@ static const finding_kind KIND_OF_HIT[] = {
     [HIT_HOLE_LARGE] = FINDING_HOLE,         [HIT_HOLE_MISSED] = FINDING_HOLE,
     [HIT_OFF_CENTRE] = FINDING_HOLE,         [HIT_HOLES_OVERLAP] = FINDING_HOLE,
     [HIT_TAP_FEED] = FINDING_HOLE,           [HIT_TAP_HAND] = FINDING_HOLE,
-    [HIT_TAP_PULLED] = FINDING_HOLE,
+    [HIT_TAP_PULLED] = FINDING_HOLE,         [HIT_STARTS_INSIDE] = FINDING_PROGRAM,
 };
 
 static bool spindle_unchanged(const kerf_sim *sim, uint32_t from_move, uint32_t to_move)

@@ -33,6 +33,7 @@ bool slips_look(kerf_sim *sim)
         if (stock_segment(sim->work, index)->tool != NO_TOOL) {
             creep_look(sim, index);
             tool_change_look(sim, index);
+            start_look(sim, index);
             holes_look(sim, index);
             air_look(sim, index);
             modal_cycle_look(sim, index);
@@ -191,6 +192,12 @@ const char *slips_describe(const kerf_sim *sim, const hit *worst, remarks *out)
                             "T%d starts inside the stock, where the last tool stopped; lift clear "
                             "before the tool is changed",
                             tool->number);
+    case HIT_STARTS_INSIDE:
+        return remarks_text(out,
+                            "T%d is inside the stock before it has moved; check %s, and where the "
+                            "stock is",
+                            tool->number,
+                            sim->job->has_start ? "start_mm" : "the position that is set here");
     case HIT_CYCLE_LEFT_ON:
         return remarks_text(out,
                             "a drilling cycle is still on, so T%d drills after a move that seems "

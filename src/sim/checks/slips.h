@@ -11,6 +11,7 @@ void slips_note(kerf_sim *sim, hit seen);
 void holes_look(kerf_sim *sim, size_t segment_index);
 void creep_look(kerf_sim *sim, size_t segment_index);
 void tool_change_look(kerf_sim *sim, size_t segment_index);
+void start_look(kerf_sim *sim, size_t segment_index);
 void air_look(kerf_sim *sim, size_t segment_index);
 void modal_cycle_look(kerf_sim *sim, size_t segment_index);
 void compensation_look(kerf_sim *sim, size_t segment_index);
