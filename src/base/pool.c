@@ -24,6 +24,7 @@ struct pool {
     atomic_size_t next;
     size_t round;
     int size, busy;
+    bool has_tasks; // A thread that wakes after the last was taken is not waited for.
     bool closing;
     member members[];
 };
@@ -42,13 +43,14 @@ static void *serve(void *argument)
     size_t round = 0;
     pthread_mutex_lock(&threads->lock);
     for (;;) {
-        while (threads->round == round && !threads->closing) {
+        while ((threads->round == round || !threads->has_tasks) && !threads->closing) {
             pthread_cond_wait(&threads->started, &threads->lock);
         }
         if (threads->closing) {
             break;
         }
         round = threads->round;
+        threads->busy++;
         pthread_mutex_unlock(&threads->lock);
         (void)kerf_files_use(threads->files);
         take_tasks(threads, self->number);
@@ -106,7 +108,7 @@ int pool_size(const pool *threads)
 
 void pool_run(pool *threads, size_t count, pool_task *task, void *context)
 {
-    if (count < 2 || threads->size == 1) {
+    if (count < 2 || !threads || threads->size == 1) {
         for (size_t index = 0; index < count; index++) {
             task(context, index, 0);
         }
@@ -118,14 +120,15 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context)
     threads->files = memory_in_use();
     threads->count = count;
     atomic_store(&threads->next, 0);
-    threads->busy = threads->size - 1;
+    threads->has_tasks = true;
     threads->round++;
-    pthread_cond_broadcast(&threads->started);
     pthread_mutex_unlock(&threads->lock);
+    pthread_cond_broadcast(&threads->started);
 
     take_tasks(threads, 0);
 
     pthread_mutex_lock(&threads->lock);
+    threads->has_tasks = false;
     while (threads->busy > 0) {
         pthread_cond_wait(&threads->finished, &threads->lock);
     }
