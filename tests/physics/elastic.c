@@ -10,6 +10,7 @@ typedef struct plate {
     double cell_mm;
     double twin_at_mm; // Where a second wall stands beside it; 0 for none.
     bool is_floor;
+    pool *threads;
 } plate;
 
 enum { LAYERS = 5 };
@@ -60,7 +61,7 @@ static elastic_response press(plate shape, double height_mm)
     }
     elastic_model *model = elastic_model_new(&problem);
     elastic_response response;
-    cr_assert_eq(elastic_solve(model, &response), ELASTIC_SOLVED);
+    cr_assert_eq(elastic_solve(model, shape.threads, &response), ELASTIC_SOLVED);
     elastic_model_free(model);
     return response;
 }
@@ -95,6 +96,17 @@ Test(elastic, a_post_is_a_cantilever_in_movement_and_stress_and_mass)
     cr_expect_float_eq(post.stress_mpa, 6 * 20.0 / 8, 0.2 * 15, "%g", post.stress_mpa);
     cr_expect_float_eq(post.moving_mm3, 33.0 / 140 * 80, 0.05 * 18.9, "%g", post.moving_mm3);
     cr_expect_eq(post.stress_axis.z, 1);
+}
+
+Test(elastic, the_same_bits_on_any_threads)
+{
+    plate wall = {1.5, 30, -15, 15, .cell_mm = 6};
+    elastic_response alone = press(wall, 30);
+    wall.threads = pool_new(5);
+    elastic_response shared = press(wall, 30);
+    pool_free(wall.threads);
+    cr_expect_eq(shared.movement_mm, alone.movement_mm);
+    cr_expect_eq(shared.stress_mpa, alone.stress_mpa);
 }
 
 Test(elastic, a_round_floor_with_a_clamped_rim)

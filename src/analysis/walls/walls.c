@@ -262,22 +262,34 @@ static void keep_solved(wall_search *all, const planned_model *plan)
     }
 }
 
-static void solve_model(void *context, size_t index, int worker)
+static void solve_model(wall_search *all, planned_model *plan, pool *threads)
 {
-    (void)worker;
-    wall_search *all = context;
-    planned_model *plan = &all->models[index];
     const struct solved_wall *earlier = find_solved(all->known, plan->hash);
     if (plan->same_as == plan && earlier) {
         plan->outcome = earlier->outcome;
         plan->response = earlier->response;
     } else if (plan->same_as == plan) {
-        plan->outcome = elastic_solve(plan->model, &plan->response);
+        plan->outcome = elastic_solve(plan->model, threads, &plan->response);
     }
     if (plan->outcome == ELASTIC_NO_MEMORY) {
         all->failed = true;
     }
     elastic_model_free(plan->model);
+}
+
+// A model that is a large part of the work gets all the threads. The others get one each.
+static bool is_large(const wall_search *all, const planned_model *plan)
+{
+    return plan->cost * pool_size(all->run->threads) > all->spent;
+}
+
+static void solve_small_model(void *context, size_t index, int worker)
+{
+    (void)worker;
+    wall_search *all = context;
+    if (!is_large(all, &all->models[index])) {
+        solve_model(all, &all->models[index], NULL);
+    }
 }
 
 static int riskiest_first(const void *left, const void *right)
@@ -323,7 +335,12 @@ static void solve_stations(wall_search *all)
         pool_run(all->run->threads, next, build_model, all);
         share_budget(all, next);
     }
-    pool_run(all->run->threads, count, solve_model, all);
+    for (size_t k = 0; k < count; k++) {
+        if (is_large(all, &all->models[k])) {
+            solve_model(all, &all->models[k], all->run->threads);
+        }
+    }
+    pool_run(all->run->threads, count, solve_small_model, all);
     for (size_t k = 0; k < count; k++) {
         candidate *place = all->stations.items[k];
         keep_solved(all, &all->models[k]);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/pool.h"
 #include "base/vec.h"
 
 #include <stdint.h>
@@ -81,4 +82,5 @@ typedef enum elastic_outcome {
     ELASTIC_NO_MEMORY
 } elastic_outcome;
 
-elastic_outcome elastic_solve(const elastic_model *model, elastic_response *out);
+// `threads` may be NULL.
+elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic_response *out);

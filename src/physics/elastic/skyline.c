@@ -1,12 +1,18 @@
 #include "physics/elastic/skyline_wide.h"
 
 #include "base/isa.h"
+#include "base/system.h"
 
 #include <stdlib.h>
 
+static size_t panel_count(int size)
+{
+    return ((size_t)size + PANEL_ROWS - 1) / PANEL_ROWS;
+}
+
 bool skyline_begin(skyline *matrix, int size, const int *first)
 {
-    size_t count = ((size_t)size + PANEL_ROWS - 1) / PANEL_ROWS;
+    size_t count = panel_count(size);
     *matrix = (skyline){.size = size,
                         .panels = calloc(count + 1, sizeof(skyline_panel)),
                         .per_pivot = calloc(count * PANEL_ROWS + 1, sizeof(double))};
@@ -23,6 +29,9 @@ bool skyline_begin(skyline *matrix, int size, const int *first)
     }
     matrix->entries = calloc(total + 1, sizeof(double));
     bool ok = matrix->panels && matrix->per_pivot && matrix->entries;
+    if (ok) {
+        system_prefer_huge_pages(matrix->entries, total * sizeof(double));
+    }
     // Rows that only fill the last panel stand apart from the rest.
     for (int row = size; ok && row % PANEL_ROWS; row++) {
         *skyline_entry(matrix, row, row) = 1;
@@ -66,11 +75,13 @@ static void solve_backwards(const skyline *factor, double *values)
     }
 }
 
-bool skyline_solve(skyline *matrix, double *values)
+bool skyline_solve(skyline *matrix, double *values, pool *threads)
 {
     isa instructions = ISA_BASELINE;
     (void)isa_choose(&instructions, NULL); // The stock tells of a bad name.
-    if (!(instructions >= ISA_AVX2 ? skyline_factor_avx2 : factor_panels)(matrix)) {
+    pool_run(threads, panel_count(matrix->size),
+             instructions >= ISA_AVX2 ? skyline_factor_panel_avx2 : factor_panel, matrix);
+    if (matrix->is_singular) {
         return false;
     }
     solve_forwards(matrix, values);

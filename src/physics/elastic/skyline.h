@@ -2,6 +2,9 @@
 // rather than by LAPACK, whose results depend on the processor.
 #pragma once
 
+#include "base/pool.h"
+
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -19,6 +22,8 @@ typedef struct skyline {
     skyline_panel *panels;
     double *entries;
     double *per_pivot; // For each row of the factor, the inverse of its diagonal.
+    atomic_int factored_rows;
+    atomic_bool is_singular;
 } skyline;
 
 // `first` has the first column of each row. False if memory ran out.
@@ -32,7 +37,8 @@ static inline double *skyline_entry(const skyline *matrix, int row, int column)
 }
 
 // Replaces `values` by the solution and the matrix by its Cholesky factor. False if it is singular.
-bool skyline_solve(skyline *matrix, double *values);
+// `threads` may be NULL.
+bool skyline_solve(skyline *matrix, double *values, pool *threads);
 
 // Its inner loop, for processors that have AVX2.
-bool skyline_factor_avx2(skyline *matrix);
+pool_task skyline_factor_panel_avx2;

@@ -1,6 +1,6 @@
 #include "physics/elastic/skyline_wide.h"
 
-bool skyline_factor_avx2(skyline *matrix)
+void skyline_factor_panel_avx2(void *context, size_t index, int worker)
 {
-    return factor_panels(matrix);
+    factor_panel(context, index, worker);
 }

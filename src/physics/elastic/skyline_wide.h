@@ -3,6 +3,7 @@
 #pragma once
 
 #define WIDE_DOUBLES
+#include "base/system.h"
 #include "base/wide.h"
 #include "physics/elastic/skyline.h"
 
@@ -58,19 +59,29 @@ KERNEL bool factor_group(skyline *matrix, int row, int first, const double diago
     return true;
 }
 
-static bool factor_panels(skyline *matrix)
+// A panel needs the one before it only for its last columns, so this is seldom long.
+static inline void wait_for_rows(const skyline *matrix, int count)
 {
-    for (int row = 0; row < matrix->size; row += PANEL_ROWS) {
-        double diagonal[PANEL_ROWS];
-        for (int k = 0; k < PANEL_ROWS; k++) {
-            diagonal[k] = *skyline_entry(matrix, row + k, row + k);
-        }
-        for (int column = matrix->panels[row / PANEL_ROWS].first; column < row + PANEL_ROWS;
-             column += GROUP_COLUMNS) {
-            if (!factor_group(matrix, row, column, diagonal)) {
-                return false;
-            }
+    while (atomic_load_explicit(&matrix->factored_rows, memory_order_acquire) < count) {
+        system_yield();
+    }
+}
+
+static void factor_panel(void *context, size_t index, int worker)
+{
+    (void)worker;
+    skyline *matrix = context;
+    int row = (int)index * PANEL_ROWS;
+    double diagonal[PANEL_ROWS];
+    for (int k = 0; k < PANEL_ROWS; k++) {
+        diagonal[k] = *skyline_entry(matrix, row + k, row + k);
+    }
+    for (int column = matrix->panels[index].first; column < row + PANEL_ROWS;
+         column += GROUP_COLUMNS) {
+        wait_for_rows(matrix, column < row ? column + GROUP_COLUMNS : row);
+        if (matrix->is_singular || !factor_group(matrix, row, column, diagonal)) {
+            matrix->is_singular = true;
         }
     }
-    return true;
+    atomic_store_explicit(&matrix->factored_rows, row + PANEL_ROWS, memory_order_release);
 }

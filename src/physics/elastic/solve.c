@@ -24,6 +24,7 @@ typedef struct shape_values {
 
 typedef struct equations {
     const elastic_model *model;
+    pool *threads;
     int *nodes; // For each element's shapes: the first of their three unknowns, or HELD.
     int size;
     double *movements;
@@ -416,7 +417,7 @@ static elastic_outcome solve_numbered(equations *work, skyline *matrix, double *
         work->movements[row] = forces[row] /= length_mm;
     }
     assemble(work, matrix);
-    if (!skyline_solve(matrix, work->movements)) {
+    if (!skyline_solve(matrix, work->movements, work->threads)) {
         return ELASTIC_NOT_HELD;
     }
     for (int row = 0; row < work->size; row++) {
@@ -443,7 +444,7 @@ double elastic_cost(const elastic_model *model)
     return cost;
 }
 
-elastic_outcome elastic_solve(const elastic_model *model, elastic_response *out)
+elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic_response *out)
 {
     *out = (elastic_response){0};
     unsigned held = 0;
@@ -453,7 +454,7 @@ elastic_outcome elastic_solve(const elastic_model *model, elastic_response *out)
     if (!held) {
         return model->elements.count ? ELASTIC_NOT_HELD : ELASTIC_SOLVED; // With none, all is bulk.
     }
-    equations work = {.model = model};
+    equations work = {.model = model, .threads = threads};
     skyline matrix = {0};
     int *first = number_nodes(&work) ? find_first_columns(&work) : NULL;
     double *forces = calloc((size_t)work.size + 1, sizeof *forces);
