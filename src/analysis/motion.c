@@ -77,24 +77,42 @@ double physics_speed_gain(const run_view *run, const sample *place)
            greater(program_move_part_length_mm(program, place->move), 1e-9);
 }
 
+typedef struct motion_pass {
+    const run_view *run;
+    physics_row *rows; // Each has the time at which its move starts.
+} motion_pass;
+
+static void move_range(void *context, size_t first, size_t end, int worker)
+{
+    (void)worker;
+    const motion_pass *all = context;
+    const run_view *run = all->run;
+    speed_profile along = {0};
+    for (size_t i = first; i < end; i++) {
+        const sample *place = &run->samples[i];
+        if (i == first || place->move != place[-1].move) {
+            along = profile_of(run->program, place->move);
+        }
+        double speed_mm_s = 0;
+        physics_row *row = &all->rows[i];
+        row->time_s += pass(&along, place->fraction, &speed_mm_s);
+        speed_mm_s *=
+            program_move_feed_ratio(run->program, place->move) * physics_speed_gain(run, place);
+        row->feed_mm_s = (float)speed_mm_s;
+    }
+}
+
 void find_motion(const run_view *run, physics_row *rows)
 {
     const kerf_program *program = run->program;
     size_t timed = run->row_count > 0 ? run->samples[0].move : 0;
     double start_s = timing_start_s(program, timed);
-    speed_profile along = {0};
     for (size_t i = 0; i < run->row_count; i++) {
-        const sample *place = &run->samples[i];
-        if (i == 0 || place->move != timed) {
-            for (; timed < place->move; timed++) {
-                start_s += program->moves.items[timed].time_s;
-            }
-            along = profile_of(program, timed);
+        for (; timed < run->samples[i].move; timed++) {
+            start_s += program->moves.items[timed].time_s;
         }
-        double speed_mm_s = 0;
-        physics_row *row = &rows[i];
-        row->time_s = start_s + pass(&along, place->fraction, &speed_mm_s);
-        speed_mm_s *= program_move_feed_ratio(program, timed) * physics_speed_gain(run, place);
-        row->feed_mm_s = (float)speed_mm_s;
+        rows[i].time_s = start_s;
     }
+    pool_run_ranges(run->threads, run->row_count, ROWS_AT_ONCE, move_range,
+                    &(motion_pass){run, rows});
 }

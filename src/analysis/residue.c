@@ -4,6 +4,8 @@
 // equilibrium.
 #include "analysis/stages.h"
 
+#include <stdatomic.h>
+
 #define NO_WALL UINT32_MAX
 #define LEAST_RESIDUE_MM 1e-4F
 // On top of a real cut, a residue below this share of its width changes nothing that matters.
@@ -11,14 +13,22 @@
 // Wider than the spacing of samples.
 #define CELL_MM 1.5
 
-enum { BUCKETS = 1 << 16, SOLVING_STEPS = 6 };
+enum { BUCKETS = 1 << 16, SOLVING_STEPS = 6, SOLVED_AT_ONCE = 4 };
 
 // Each sample i has a left and a right wall, numbered 2 i + side.
 typedef struct wall_state {
-    float error_mm; // From the nominal wall, once the sample has passed.
-    bool is_judged; // The sample made a surface here, from stock or residue, that survives.
+    float error_mm;  // From the nominal wall, once the sample has passed.
+    bool is_judged;  // The sample made a surface here, from stock or residue, that survives.
+    bool is_waiting; // For its balance, which gives its error.
     uint32_t earlier_spring; // The next in its bucket, plus 1.
 } wall_state;
+
+// A wall whose sample cuts residue.
+typedef struct balance {
+    uint32_t wall;
+    float before_mm; // The residue that it meets.
+    bool is_spring;
+} balance;
 
 typedef struct residue_pass {
     const run_view *run;
@@ -27,6 +37,8 @@ typedef struct residue_pass {
     uint32_t *springs; // A hash table by place: the latest wall of a spring pass, plus 1.
     vec3 *feet_mm;     // The bottom of each spring pass's wall, kept as it is often read.
     bool has_springs;
+    ARRAY(balance) waiting; // They are solved on all threads once a later wall needs one of them.
+    atomic_bool failed;
 } residue_pass;
 
 static const sample *sample_of(const residue_pass *pass, uint32_t wall)
@@ -109,18 +121,6 @@ static uint32_t latest_spring(const residue_pass *pass, uint32_t wall)
     return latest - 1;
 }
 
-// The residue on the surface that this wall's sample cuts away or grazes.
-static float residue_before_mm(const residue_pass *pass, uint32_t wall, bool cuts)
-{
-    uint32_t cut_by = sample_of(pass, wall)->walls[wall % 2].cut_by;
-    if (cut_by >= wall / 2 || is_same_pass(pass, 2 * cut_by, wall)) {
-        return 0;
-    }
-    uint32_t made = 2 * cut_by + (v3_dot(outwards(pass, 2 * cut_by), outwards(pass, wall)) < 0);
-    uint32_t spring = latest_spring(pass, cuts ? made : wall);
-    return pass->walls[spring != NO_WALL && spring > made ? spring : made].error_mm;
-}
-
 static bool try_residue(const residue_pass *pass, uint32_t wall, float residue_mm, cut_load *out)
 {
     physics_row *row = &pass->rows[wall / 2];
@@ -164,6 +164,51 @@ static bool take_residue(const residue_pass *pass, uint32_t wall, float offered_
     return true;
 }
 
+static void solve_range(void *context, size_t first, size_t end, int worker)
+{
+    (void)worker;
+    residue_pass *pass = context;
+    for (size_t k = first; k < end; k++) {
+        balance next = pass->waiting.items[k];
+        const float *errors_mm = pass->rows[next.wall / 2].reading.load.wall_error_mm;
+        float gap_mm = sample_of(pass, next.wall)->walls[next.wall % 2].gap_mm;
+        if (!take_residue(pass, next.wall, next.before_mm - gap_mm, errors_mm[next.wall % 2])) {
+            pass->failed = true;
+        }
+        float error_mm = gap_mm + errors_mm[next.wall % 2];
+        wall_state *state = &pass->walls[next.wall];
+        state->error_mm = next.is_spring ? lesser_float(error_mm, next.before_mm) : error_mm;
+        state->is_waiting = false;
+    }
+}
+
+static void solve_waiting(residue_pass *pass)
+{
+    pool_run_ranges(pass->run->threads, pass->waiting.count, SOLVED_AT_ONCE, solve_range, pass);
+    pass->waiting.count = 0;
+}
+
+static void wait_for(residue_pass *pass, uint32_t wall)
+{
+    if (pass->walls[wall].is_waiting) {
+        solve_waiting(pass);
+    }
+}
+
+// The residue on the surface that this wall's sample cuts away or grazes.
+static float residue_before_mm(residue_pass *pass, uint32_t wall, bool cuts)
+{
+    uint32_t cut_by = sample_of(pass, wall)->walls[wall % 2].cut_by;
+    if (cut_by >= wall / 2 || is_same_pass(pass, 2 * cut_by, wall)) {
+        return 0;
+    }
+    uint32_t made = 2 * cut_by + (v3_dot(outwards(pass, 2 * cut_by), outwards(pass, wall)) < 0);
+    uint32_t spring = latest_spring(pass, cuts ? made : wall);
+    uint32_t last = spring != NO_WALL && spring > made ? spring : made;
+    wait_for(pass, last);
+    return pass->walls[last].error_mm;
+}
+
 static bool cut_wall(residue_pass *pass, uint32_t wall)
 {
     const sample *place = sample_of(pass, wall);
@@ -177,18 +222,19 @@ static bool cut_wall(residue_pass *pass, uint32_t wall)
                 contacts_cut_wall(scope_of(pass, wall)->cut.tool, place, side,
                                   sample_contacts(pass->run, place), &made);
     float before_mm = residue_before_mm(pass, wall, cuts);
+    wait_for(pass, wall ^ 1); // The two walls share the sample's load.
     float own_mm = load->wall_error_mm[side];
     float least_mm = LEAST_RESIDUE_MM + (cuts ? LEAST_SHARE_OF_CUT * load->radial_mm : 0);
     bool takes = !row->borrowed && before_mm - gap_mm - greater(own_mm, 0) > least_mm;
-    if (takes && !take_residue(pass, wall, before_mm - gap_mm, own_mm)) {
+    if (takes && !array_push(&pass->waiting, (balance){wall, before_mm, !cuts})) {
         return false;
     }
     state->is_judged = (cuts || takes) && wall_is_kept(&made);
-    state->error_mm = cuts || takes ? gap_mm + load->wall_error_mm[side] : before_mm;
+    state->is_waiting = takes;
+    state->error_mm = cuts ? gap_mm + own_mm : before_mm;
     if (takes && !cuts) {
         vec3 foot = pass->feet_mm[wall] = foot_mm(pass, wall);
         uint32_t *latest = bucket(pass, foot.x, foot.y);
-        state->error_mm = (float)lesser(state->error_mm, before_mm);
         state->earlier_spring = *latest;
         *latest = wall + 1;
         pass->has_springs = true;
@@ -215,23 +261,23 @@ static void set_final_error(const residue_pass *pass, uint32_t wall)
 bool find_residue(const run_view *run, physics_row *rows)
 {
     uint32_t count = (uint32_t)(2 * run->row_count);
-    residue_pass pass = {run,
-                         rows,
-                         calloc(count + 1, sizeof *pass.walls),
-                         calloc(BUCKETS, sizeof *pass.springs),
-                         calloc(count + 1, sizeof *pass.feet_mm),
-                         false};
+    residue_pass pass = {run, rows, .walls = calloc(count + 1, sizeof *pass.walls),
+                         .springs = calloc(BUCKETS, sizeof *pass.springs),
+                         .feet_mm = calloc(count + 1, sizeof *pass.feet_mm)};
     bool ok = pass.walls && pass.springs && pass.feet_mm;
     for (uint32_t wall = 0; ok && wall < count; wall++) {
         const wall_contact *beside = &sample_of(&pass, wall)->walls[wall % 2];
         ok = beside->high_mm <= beside->low_mm || !scope_of(&pass, wall)->has_forces ||
              cut_wall(&pass, wall);
     }
+    solve_waiting(&pass);
+    ok = ok && !pass.failed;
     for (uint32_t wall = 0; ok && wall < count; wall++) {
         set_final_error(&pass, wall);
     }
     free(pass.walls);
     free(pass.springs);
     free(pass.feet_mm);
+    array_free(&pass.waiting);
     return ok;
 }
