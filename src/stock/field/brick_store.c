@@ -1,6 +1,9 @@
 #include "stock/field/brick_store.h"
 
-enum { CACHE_LINE_BYTES = 64, SLAB_BRICKS = 256 };
+#include "base/system.h"
+
+// Slabs double in size, since large ones can lie on huge pages.
+enum { CACHE_LINE_BYTES = 64, FIRST_SLAB_BRICKS = 256, MOST_DOUBLINGS = 5 };
 
 _Static_assert(sizeof(brick) % CACHE_LINE_BYTES == 0, "a brick fills whole cache lines");
 
@@ -23,12 +26,15 @@ void brick_store_end(brick_store *store)
 
 static bool add_slab(brick_store *store)
 {
-    brick *slab = aligned_alloc(CACHE_LINE_BYTES, SLAB_BRICKS * sizeof *slab);
+    size_t doublings = store->slabs.count < MOST_DOUBLINGS ? store->slabs.count : MOST_DOUBLINGS;
+    size_t count = (size_t)FIRST_SLAB_BRICKS << doublings;
+    brick *slab = aligned_alloc(CACHE_LINE_BYTES, count * sizeof *slab);
     if (!slab || !array_push(&store->slabs, slab)) {
         free(slab);
         return false;
     }
-    store->unused = SLAB_BRICKS;
+    system_prefer_huge_pages(slab, count * sizeof *slab);
+    store->unused = count;
     return true;
 }
 
@@ -40,7 +46,7 @@ brick *brick_store_take(brick_store *store)
         cells = &store->spare->cells;
         store->spare = store->spare->next;
     } else if (store->unused > 0 || add_slab(store)) {
-        cells = &store->slabs.items[store->slabs.count - 1][SLAB_BRICKS - store->unused--];
+        cells = &store->slabs.items[store->slabs.count - 1][--store->unused];
     }
     pthread_mutex_unlock(&store->lock);
     return cells;

@@ -9,7 +9,7 @@
 typedef struct brick_store {
     pthread_mutex_t lock;
     ARRAY(brick *) slabs;
-    size_t unused;            // Bricks at the end of the last slab.
+    size_t unused;            // Bricks at the start of the last slab.
     union spare_brick *spare; // A chain of those that were given back.
 } brick_store;
 
