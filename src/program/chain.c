@@ -44,7 +44,8 @@ double joint_excess_rad(const joint *on, double angle_rad)
     return on->limits_rad[0] < on->limits_rad[1] && excess_rad > 1e-7 ? excess_rad : 0;
 }
 
-static vec3 rotated_by(vec3 v, vec3 axis, double cosine, double sine)
+static inline __attribute__((always_inline)) vec3 rotated_by(vec3 v, vec3 axis, double cosine,
+                                                             double sine)
 {
     vec3 along = v3_scale(axis, v3_dot(axis, v));
     return v3_add(along,
@@ -56,7 +57,8 @@ vec3 rotated_about(vec3 v, vec3 unit_axis, double angle_rad)
     return rotated_by(v, unit_axis, cos(angle_rad), sin(angle_rad));
 }
 
-static pose rotated_on(const joint *on, pose tool, double angle_rad)
+static inline __attribute__((always_inline)) pose rotated_on(const joint *on, pose tool,
+                                                             double angle_rad)
 {
     if (angle_rad == 0) {
         return tool;
@@ -68,7 +70,8 @@ static pose rotated_on(const joint *on, pose tool, double angle_rad)
 }
 
 // The tip is given from where it would be with the head upright.
-static pose tilted_head(const chain *joints, vec3 axis, vec3 angles_rad)
+static inline __attribute__((always_inline)) pose tilted_head(const chain *joints, vec3 axis,
+                                                              vec3 angles_rad)
 {
     pose tool = {.axis = axis};
     for (int i = joints->count; i-- > 0;) {
@@ -78,7 +81,8 @@ static pose tilted_head(const chain *joints, vec3 axis, vec3 angles_rad)
     return tool;
 }
 
-static pose on_part(const chain *joints, vec3 machine_mm, vec3 axis, vec3 angles_rad)
+static inline __attribute__((always_inline)) pose on_part(const chain *joints, vec3 machine_mm,
+                                                          vec3 axis, vec3 angles_rad)
 {
     pose tool = tilted_head(joints, axis, angles_rad);
     tool.tip_mm = v3_add(tool.tip_mm, machine_mm);
