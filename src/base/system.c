@@ -41,7 +41,7 @@ double system_memory_bytes(void)
 
 void system_prefer_huge_pages(void *block, size_t size)
 {
-    enum { LEAST_BYTES = 8 << 20 };
+    enum { LEAST_BYTES = 4 << 20 };
     if (size >= LEAST_BYTES) {
         size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
         (void)madvise((char *)block - into_page, size + into_page, MADV_HUGEPAGE);

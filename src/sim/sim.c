@@ -49,6 +49,9 @@ bool sim_load_blank(kerf_sim *sim, const solid *blank, kerf_error *error)
         return false;
     }
     stock_set_observer(sim->work, look, sim);
+    if (sim->job->setups.count == 0) {
+        stock_expect_segments(sim->work, sim->program->moves.count);
+    }
     bool ok = true;
     for (size_t k = 0; ok && k < sim->tools.count; k++) {
         ok = stock_add_tool(sim->work, &sim->tools.items[k].body, error);

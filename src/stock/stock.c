@@ -1,5 +1,6 @@
 // What the stock does alike in both models, and the calls that it hands to its model.
 #include "base/isa.h"
+#include "base/system.h"
 #include "stock/dexel/kernels.h"
 
 enum { BATCH_VISITS = 1 << 18 };
@@ -55,6 +56,13 @@ void stock_set_observer(stock *work, stock_observer *look, void *context)
 bool stock_add_tool(stock *work, const tool_body *body, kerf_error *error)
 {
     return array_push(&work->tools, *body) || fail_memory(error);
+}
+
+void stock_expect_segments(stock *work, size_t count)
+{
+    if (array_reserve(&work->segments, count) && array_reserve(&work->removed, count)) {
+        system_prefer_huge_pages(work->segments.items, work->segments.capacity * sizeof(segment));
+    }
 }
 
 bool stock_record(stock *work, const segment *next, kerf_error *error)

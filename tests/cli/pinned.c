@@ -17,7 +17,7 @@ TestEachIsa(pinned, volumes_and_meshes_are_the_same_everywhere)
         double removed_mm3;
         const char *stl_sha256;
     } jobs[] = {
-        {POCKET, "box:0,0,-6:22,16,0", "dexel", 655.500160435,
+        {POCKET, "box:0,0,-6:22,16,0", "dexel", 655.500160306,
          "a2e9678240398596b6f10fa5d07c5537b0eb7170b24c7292c134720f48d145e9"},
         {POCKET, "box:0,0,-6:22,16,0", "field", 655.706460327,
          "db27393246533d8a2ee03fe55d77af8c9edb1c57107e84fed395414bf16eab4d"},

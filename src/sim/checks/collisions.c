@@ -94,8 +94,10 @@ typedef struct rules {
     bool may_cut_fixture; // A feed, or a rapid that stays in the hole that one made.
 } rules;
 
-// `step` is the tip's travel in the tool's frame.
-static rules rules_for(const kerf_sim *sim, size_t move_index, vec3 step)
+// `step` is the tip's travel in the tool's frame. Inlined, so that each move pays only for the
+// rules that are read.
+static inline __attribute__((always_inline)) rules rules_for(const kerf_sim *sim, size_t move_index,
+                                                             vec3 step)
 {
     const move *whole = &sim->program->moves.items[move_index];
     const move_setting *setting = sim_setting(sim, move_index);

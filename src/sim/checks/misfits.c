@@ -126,7 +126,8 @@ static bool tell_depth(const kerf_sim *sim, remarks *out)
 static bool tell_feed(const kerf_sim *sim, remarks *out)
 {
     const kerf_program *program = sim->program;
-    for (size_t i = 0; i < sim->moves_done && !sim_follows_poses(sim); i++) {
+    size_t end = sim_follows_poses(sim) ? 0 : sim->moves_done;
+    for (size_t i = 0; i < end; i++) {
         const move *next = &program->moves.items[i];
         if (next->feed_mm_s <= FASTEST_CUT_MM_S || (next->flags & MOVE_INVERSE_TIME)) {
             continue;

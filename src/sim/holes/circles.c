@@ -238,13 +238,22 @@ static bool search(const kerf_sim *sim, const stretch *whole, round_cuts *out)
     return true;
 }
 
-static bool continues(const kerf_sim *sim, const stretch *path, size_t index)
+// Takes in the feeds of one tool along one axis.
+static void extend(const kerf_sim *sim, stretch *path)
 {
-    const segment *next = stock_segment(path->work, index);
-    vec3 turn = v3_sub(stock_segment_pose(path->work, index, true).axis, path->frame.z);
-    return next->tool != NO_TOOL && next->tool == stock_segment(path->work, path->first)->tool &&
-           move_feeds(&sim->program->moves.items[next->move]) &&
-           v3_dot(turn, turn) < SAME_AXIS_RAD * SAME_AXIS_RAD;
+    bool is_upright = !sim_follows_poses(sim);
+    uint32_t tool = stock_segment(path->work, path->first)->tool;
+    for (size_t count = stock_segment_count(path->work); path->end < count; path->end++) {
+        const segment *next = stock_segment(path->work, path->end);
+        vec3 turn = is_upright ? v3(0, 0, 0)
+                               : v3_sub(stock_segment_pose(path->work, path->end, true).axis,
+                                        path->frame.z);
+        if (next->tool == NO_TOOL || next->tool != tool ||
+            !move_feeds(&sim->program->moves.items[next->move]) ||
+            !(v3_dot(turn, turn) < SAME_AXIS_RAD * SAME_AXIS_RAD)) {
+            return;
+        }
+    }
 }
 
 bool circles_find(const kerf_sim *sim, const stock *work, round_cuts *out)
@@ -253,9 +262,7 @@ bool circles_find(const kerf_sim *sim, const stock *work, round_cuts *out)
     bool ok = true;
     for (size_t index = 0, count = stock_segment_count(work); ok && index < count;) {
         stretch path = {work, {.z = stock_segment_pose(work, index, true).axis}, index, index};
-        while (path.end < count && continues(sim, &path, path.end)) {
-            path.end++;
-        }
+        extend(sim, &path);
         index = path.end > index ? path.end : index + 1;
         if (path.end - path.first >= FEWEST_CHORDS) {
             path.frame = basis_along(path.frame.z);

@@ -56,8 +56,14 @@ static bool leaves_at_depth(const stock *work, size_t index, const round_cut *cu
 
 bool plunges_find(const kerf_sim *sim, const stock *work, round_cuts *out)
 {
+    bool is_upright = !sim_follows_poses(sim);
     for (size_t index = 0, count = stock_segment_count(work); index < count;) {
         const segment *first = stock_segment(work, index);
+        vec3 step = v3_sub(first->to_mm, first->from_mm);
+        if (is_upright && greater(fabs(step.x), fabs(step.y)) >= SAME_AXIS_MM) {
+            index++;
+            continue;
+        }
         pose to = stock_segment_pose(work, index, true);
         if (first->tool == NO_TOOL ||
             !goes_in(sim, work, index, stock_segment_pose(work, index, false), to)) {

@@ -1,4 +1,5 @@
-// Cuts one segment through one block, with its fine rays and all its layers.
+// What a segment does to one block or one bundle of rays, and the bounds by which blocks are
+// culled.
 #pragma once
 
 #include "stock/dexel/kernels.h"
@@ -158,7 +159,7 @@ KERNEL bool reaches_below_top_span(const bundle *rays, const float z_mm[LANES])
     return through != 0;
 }
 
-enum { MOST_STAGED = LANES + 1 };
+enum { MOST_STAGED = LANES };
 
 // The segment's underside on up to MOST_STAGED sets of lines. A root that waits for a root would
 // leave the processor idle, so each has its own loop.
@@ -229,87 +230,6 @@ KERNEL unsigned cut_bundle(cut *task, const pass *now, tile *patch, int block, b
     return changed;
 }
 
-// For a segment that covers the whole cell: gives its id to the rays whose tops it just touches,
-// since the earlier segments may have stopped part of the way across. Returns whether all rays then
-// have it.
-KERNEL bool claim_ties(const pass *now, segment_id cut_by, bundle *rays, const float z_mm[LANES])
-{
-    unsigned above = 0;
-    FOR_EACH_VECTOR(k)
-    {
-        wide surface = wide_greater(load(rays->top.z_mm + k), splat(now->floor_mm));
-        wide_mask misses = load(z_mm + k) > surface + 2 * LEAST_CUT_MM;
-        store(rays->top.segment_ids + k,
-              pick(misses, load(rays->top.segment_ids + k), splat_id(cut_by)));
-        above |= mask_bits(misses);
-    }
-    return !above;
-}
-
-// Cuts a cell's fine rays, making them first if it has none. Returns whether they can go again.
-KERNEL bool cut_fine_cell(cut *task, const pass *now, tile *patch, cell at, bool sharp,
-                          const points *lines, const float z_mm[LANES])
-{
-    int block = child_index(at, BLOCK_CELLS);
-    int lane = child_index(at, 1);
-    bundle *fine = tile_fine_rays(patch, block, lane);
-    bool fresh = !fine;
-    if (fresh && !(fine = cut_refine(task, patch, at, lines))) {
-        return false;
-    }
-    // Nearly all that are visited are cut, so the usual case does not ask first.
-    bool is_plain = !fine->below && !now->undercuts;
-    unsigned changed =
-        is_plain ? lower_tops(now, task->cut_by, &fine->top, z_mm, 1.0F / LANES, ALL_LANES,
-                              task->removed_mm)
-                 : cut_bundle(task, now, patch, block, fine, lines, 1.0F / LANES, ALL_LANES, z_mm);
-    is_plain = !fine->below && !now->undercuts;
-    if (!sharp && is_plain && claim_ties(now, task->cut_by, fine, z_mm)) {
-        return true;
-    }
-    if (changed || fresh) {
-        float peak_mm = highest(fine->top.z_mm);
-        patch->fine[block]->peak_mm[lane] =
-            (peak_mm > now->floor_mm ? peak_mm : now->floor_mm) + 4 * LEAST_CUT_MM;
-    }
-    return sharp ? fresh && !changed
-                 : !is_plain && cut_can_coarsen_layers(task, patch, block, fine);
-}
-
-typedef struct fine_work {
-    unsigned sharp, visit;
-} fine_work;
-
-KERNEL fine_work find_fine_work(const cut *task, const pass *now, const tile *patch, int block,
-                                const points *centres)
-{
-    unsigned refined = patch->refined[block];
-    unsigned sharp = 0;
-    unsigned touched = 0;
-    unsigned visit = 0;
-    FOR_EACH_VECTOR(k)
-    {
-        station line = station_of(&now->path, centres, k);
-        wide distance = wide_sqrt(line.distance2);
-        wide low = segment_floor(now, &line, distance, HALF_DIAGONAL * now->cell_mm);
-        wide top = load(patch->blocks[block].top.z_mm + k);
-        sharp |=
-            mask_bits(sharp_lanes(now, centres, k, &line, distance, HALF_DIAGONAL * now->cell_mm))
-            << k;
-        touched |= mask_bits(low < top) << k |
-                   (mask_bits(low - now->slack_mm < top) << k & patch->sloped[block]);
-        if (refined) {
-            visit |= mask_bits(low < load(patch->fine[block]->peak_mm + k)) << k & refined;
-        }
-    }
-    unsigned to_refine = sharp & touched & ~refined;
-    if (to_refine && now->undercuts) {
-        points copy = *centres;
-        to_refine = cut_lanes_in_reach(task, &patch->blocks[block], &copy, to_refine);
-    }
-    return (fine_work){sharp, visit | to_refine};
-}
-
 // The lanes whose cells lie wholly under a level flat.
 KERNEL unsigned level_lanes(const pass *now, const points *centres)
 {
@@ -330,102 +250,4 @@ KERNEL void set_peak(tile *patch, int block, float peak_mm, unsigned sloped_lane
     patch->peak_mm[block] = peak_mm;
     patch->sloped_blocks = (patch->sloped_blocks & ~(1U << block)) | (unsigned)(sloped_lanes != 0)
                                                                          << block;
-}
-
-KERNEL void update_peak(tile *patch, int block)
-{
-    const float *top_mm = patch->blocks[block].top.z_mm;
-    float peaks_mm[LANES];
-    unsigned refined = patch->refined[block];
-    if (refined) {
-        FOR_EACH_VECTOR(k)
-        {
-            wide fine = pick(bits_mask(refined >> k), load(patch->fine[block]->peak_mm + k),
-                             splat(-INFINITY));
-            store(peaks_mm + k, wide_greater(fine, load(top_mm + k)));
-        }
-        top_mm = peaks_mm;
-    }
-    set_peak(patch, block, highest(top_mm), patch->sloped[block] & ~refined);
-}
-
-// `lanes` are refined cells in which the segment's underside is smooth. Where all the fine rays
-// stand well above that, as at the last segment's front, the centre tells what they lose. Returns
-// those.
-KERNEL unsigned sweep_off_walls(cut *task, const pass *now, tile *patch, int block, unsigned lanes,
-                                const float z_mm[LANES])
-{
-    unsigned swept = 0;
-    while (lanes) {
-        int lane = next_lane(&lanes);
-        const bundle *fine = tile_fine_rays(patch, block, lane);
-        wide_mask is_low = {0};
-        FOR_EACH_VECTOR(k)
-        {
-            is_low |= load(fine->top.z_mm + k) <= z_mm[lane] + now->slack_mm;
-        }
-        if (!mask_bits(is_low) && !fine->below && z_mm[lane] - now->slack_mm > now->floor_mm) {
-            FOR_EACH_VECTOR(k)
-            {
-                store(task->removed_mm + k,
-                      load(task->removed_mm + k) +
-                          (load(fine->top.z_mm + k) - z_mm[lane]) / (float)LANES);
-            }
-            swept |= 1U << lane;
-        }
-    }
-    return swept;
-}
-
-KERNEL void cut_block(cut *task, const pass *now, tile *patch, int block, cell corner)
-{
-    bundle *coarse = &patch->blocks[block];
-    // The centres, and then the fine rays of each cell that is visited.
-    _Alignas(wide) points lines[MOST_STAGED];
-    _Alignas(wide) float z_mm[MOST_STAGED][LANES];
-    child_centres(now, corner, 1, lines);
-
-    fine_work fine = {0};
-    if (patch->refined[block] || now->sharp_floor_mm - now->slack_mm < patch->peak_mm[block]) {
-        fine = find_fine_work(task, now, patch, block, lines);
-    }
-    find_segment_undersides(now, lines, 1, z_mm);
-    // A wall that a later chord removes does not count as sharp, but it is not smooth either.
-    unsigned smooth = now->undercuts || now->recut_radius_mm > 0 ? 0 : fine.visit & ~fine.sharp;
-    unsigned spare = sweep_off_walls(task, now, patch, block, smooth, z_mm[0]);
-    unsigned to_cut = fine.visit & ~spare;
-    int count = 1;
-    for (unsigned left = to_cut; left; count++) {
-        cell at = child_corner(corner, next_lane(&left), 1);
-        cell_lattice(at, LANES, 0, (float)(at.i - now->middle_i) * now->cell_mm,
-                     (float)(at.j - now->middle_j) * now->cell_mm, now->cell_mm, &lines[count]);
-    }
-    find_segment_undersides(now, lines + 1, count - 1, z_mm + 1);
-    for (unsigned left = to_cut, i = 1; left; i++) {
-        int lane = next_lane(&left);
-        spare |= (unsigned)cut_fine_cell(task, now, patch, child_corner(corner, lane, 1),
-                                         fine.sharp >> lane & 1, &lines[i], z_mm[i])
-                 << lane;
-    }
-
-    unsigned counted = ALL_LANES & ~(unsigned)patch->refined[block];
-    unsigned changed = cut_bundle(task, now, patch, block, coarse, lines, 1, counted, z_mm[0]);
-    if (!changed && !fine.visit) {
-        return;
-    }
-    // A sharp cut that took only the centre still needs its fine rays: they hold the old surface.
-    spare &= ~(fine.sharp & changed);
-    for (unsigned left = spare; left;) {
-        int lane = next_lane(&left);
-        bool plain = !patch->fine[block]->rays[lane]->below && !now->undercuts;
-        if (plain && !(fine.sharp >> lane & 1)) {
-            coarse->top.segment_ids[lane] = task->cut_by;
-            changed |= 1U << lane;
-        }
-        tile_coarsen(patch, block, lane, &task->spares);
-    }
-    unsigned kept = now->undercuts ? ALL_LANES : ~changed;
-    patch->sloped[block] =
-        (uint16_t)((patch->sloped[block] & kept) | (changed & ~level_lanes(now, lines)));
-    update_peak(patch, block);
 }

@@ -188,46 +188,32 @@ static const segment *begin_segment(cut *task, segment_id cut_by)
     return next;
 }
 
-static void cut_segment(stock *work, cut *task, segment_id cut_by)
+// `removed_mm` is what a chain has already removed for it, or NULL.
+static void cut_segment(stock *work, cut *task, segment_id cut_by, const float *removed_mm)
 {
+    static const float nothing[LANES];
     const segment *next = begin_segment(task, cut_by);
     if (task->body) {
         task->path = cut_path(task, next);
         find_recut(task, next);
-        memset(task->removed_mm, 0, sizeof task->removed_mm);
+        memcpy(task->removed_mm, removed_mm ? removed_mm : nothing, sizeof task->removed_mm);
         work->kernel->cut_region(task);
         add_removed(work, cut_by, task->removed_mm);
     }
 }
 
-// How many of the region's next segments make a chain. Only the first may be watched.
-static int chain_length(const cut *task, const segment *first)
+// How many of the region's next segments could make a chain. Only the first may be watched.
+static int count_links(const cut *task, const segment *first)
 {
-    const double least_cosine = 0.99;
-    const double most_radii = 1.2;
-    const tool_body *body = task->body;
-    if (!body || !is_plain_ball(body)) {
-        return 1;
-    }
-    vec3 heading = v3_sub(first->to_mm, first->from_mm);
-    double heading2 = v3_dot(heading, heading);
-    if (heading2 < 1e-8 || 2 * heading.z * heading.z > heading2) {
+    if (!task->body || !is_plain_ball(task->body)) {
         return 1;
     }
     const segment_id *entries = task->view.area->segment_ids.items + task->view.segments_done;
     size_t most = task->view.area->segment_ids.count - task->view.segments_done;
-    double left_mm2 = most_radii * body->radius_mm * sqrt(heading2) - heading2;
     size_t count = 1;
-    for (; count < most && count < LANES && entries[count] == task->cut_by + count; count++) {
-        const segment *next = &first[count];
-        vec3 step = v3_sub(next->to_mm, next->from_mm);
-        double ahead = v3_dot(step, heading);
-        left_mm2 -= ahead;
-        if (!runs_on(next - 1, next) || left_mm2 < 0 || ahead < 1e-3 * heading2 ||
-            ahead * ahead < least_cosine * least_cosine * heading2 * v3_dot(step, step) ||
-            v3_dot(step, step) < 1e-8) {
-            break;
-        }
+    while (count < most && count < LANES && entries[count] == task->cut_by + count &&
+           runs_on(&first[count - 1], &first[count])) {
+        count++;
     }
     return (int)count;
 }
@@ -236,18 +222,20 @@ static int chain_length(const cut *task, const segment *first)
 static void cut_next_segments(stock *work, cut *task, segment_id cut_by)
 {
     chain run;
-    run.first = begin_segment(task, cut_by);
-    run.first_cut_by = cut_by;
-    run.count = chain_length(task, run.first);
-    run.touching = 0;
-    if (run.count == 1 || !work->kernel->cut_chain(task, &run)) {
-        for (int j = 0; j < run.count && !task->view.failed; j++) {
-            cut_segment(work, task, cut_by + (segment_id)j);
+    run.count = count_links(task, begin_segment(task, cut_by));
+    bool is_chained = run.count > 1 && work->kernel->cut_chain(task, &run);
+    if (is_chained && !run.left_tiles) {
+        while (run.touching) {
+            int j = next_lane(&run.touching);
+            add_removed(work, cut_by + (segment_id)j, run.removed_mm[j]);
         }
-    }
-    while (run.touching) {
-        int j = next_lane(&run.touching);
-        add_removed(work, cut_by + (segment_id)j, run.removed_mm[j]);
+    } else {
+        task->rest_of = is_chained ? &run : NULL;
+        for (int j = 0; j < run.count && !task->view.failed; j++) {
+            cut_segment(work, task, cut_by + (segment_id)j,
+                        is_chained && run.touching ? run.removed_mm[j] : NULL);
+        }
+        task->rest_of = NULL;
     }
     task->view.segments_done += (size_t)run.count;
 }
@@ -283,7 +271,7 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
             work->look(work->look_context, &seen);
         }
         if (view->searched && seen.next->to_mm.z < seen.next->from_mm.z) {
-            cut_segment(work, &task, entry & ~WATCHED);
+            cut_segment(work, &task, entry & ~WATCHED, NULL);
             view->segments_done++;
             seen.after_cut = true;
             work->look(work->look_context, &seen);
@@ -296,7 +284,7 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
         atomic_store(&all->failed, true);
     }
     probe_free(&scratch);
-    spare_bundles_free(&task.spares);
+    spare_rays_free(&task.spares);
 }
 
 void forget_volumes_around(stock *work, cell corner)

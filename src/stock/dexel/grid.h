@@ -9,6 +9,8 @@
 #include "shape/sweep.h"
 #include "stock/model.h"
 
+#include <string.h>
+
 enum { BLOCK_CELLS = 4, TILE_CELLS = 16, REGION_CELLS = 64 };
 
 // From the centre of a square to its corner, rounded up, in sides.
@@ -22,7 +24,7 @@ typedef ARRAY(segment_id) segment_id_list;
 // Those of one block, by lane.
 typedef struct fine_cells {
     float peak_mm[LANES]; // As tile.peak_mm.
-    bundle *rays[LANES];
+    bundle *rays[LANES];  // Set only for the refined cells.
 } fine_cells;
 
 typedef struct tile {
@@ -125,6 +127,15 @@ static inline bool box_holds(const stock *work, cell corner, int size)
            high.x <= work->bounds.high.x && high.y <= work->bounds.high.y;
 }
 
+// Whether the blank is a box, and a cell lies wholly beside it.
+static inline bool box_misses(const stock *work, cell at)
+{
+    vec3 low = grid_point_mm(work, at.i, at.j);
+    vec3 high = grid_point_mm(work, at.i + 1, at.j + 1);
+    return work->blank_is_box && (high.x < work->bounds.low.x || high.y < work->bounds.low.y ||
+                                  low.x > work->bounds.high.x || low.y > work->bounds.high.y);
+}
+
 // How much higher than at its centre a coarse cell can be.
 static inline float grid_slack_mm(const stock *work)
 {
@@ -166,19 +177,51 @@ void tile_free(tile *patch); // Only lets go of a shared one.
 // Puts a copy of its own in the place of a shared tile. False if memory ran out.
 bool tile_unshare(tile **slot);
 
-// Fine rays come and go along the front of a cut, too fast for malloc. A zeroed one is ready.
-enum { MOST_SPARE_BUNDLES = 256 };
-typedef struct spare_bundles {
-    int count;
-    bundle *items[MOST_SPARE_BUNDLES];
-} spare_bundles;
+// Fine rays and their tables come and go along the front of a cut, too fast for malloc. Each spare
+// one starts with the address of the next. A zeroed one is ready.
+typedef struct spare_rays {
+    void *bundles, *tables;
+} spare_rays;
 
-void spare_bundles_free(spare_bundles *spares);
+static inline void *spare_take(void **list, size_t size)
+{
+    void *taken = *list;
+    if (!taken) {
+        return malloc(size);
+    }
+    memcpy(list, taken, sizeof *list);
+    return taken;
+}
 
-// Gives a cell fine rays of one layer, for the caller to set. NULL if memory ran out. `spares` may
-// be NULL.
-bundle *tile_refine(tile *patch, int block, int lane, spare_bundles *spares);
-void tile_coarsen(tile *patch, int block, int lane, spare_bundles *spares);
+static inline void spare_give(void **list, void *given)
+{
+    memcpy(given, list, sizeof *list);
+    *list = given;
+}
+
+void spare_rays_free(spare_rays *spares);
+
+// Gives a cell fine rays of one layer, for the caller to set. NULL if memory ran out.
+static inline bundle *tile_refine(tile *patch, int block, int lane, spare_rays *spares)
+{
+    if (!patch->fine[block]) {
+        if (!(patch->fine[block] = spare_take(&spares->tables, sizeof(fine_cells)))) {
+            return NULL;
+        }
+        memset(patch->fine[block]->peak_mm, 0, LANES * sizeof(float));
+    }
+    bundle *fine = spare_take(&spares->bundles, sizeof *fine);
+    if (fine) {
+        fine->below = NULL;
+        patch->fine[block]->rays[lane] = fine;
+        patch->refined[block] |= 1U << lane;
+        patch->refined_blocks |= 1U << block;
+    }
+    return fine;
+}
+
+// Takes the fine rays from some refined cells. Returns those that had several layers.
+unsigned tile_coarsen(tile *patch, int block, unsigned lanes, spare_rays *spares);
 
 // Adds to the block's hidden segments. False if memory ran out.
 bool tile_remember(tile *patch, int block, segment_id cut_by);

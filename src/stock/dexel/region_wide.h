@@ -2,36 +2,8 @@
 // and hardly branches, so the processor can work on many blocks at once.
 #pragma once
 
-#include "stock/dexel/block_wide.h"
-
-enum { REGION_BLOCKS = LANES * LANES, TILES_IN_WORD = 4, SET_WORDS = LANES / TILES_IN_WORD };
-
-// Blocks are numbered through the region, tile by tile. This has a bit for each.
-typedef struct block_set {
-    uint64_t words[SET_WORDS];
-} block_set;
-
-KERNEL void add_blocks(block_set *set, int index, unsigned blocks)
-{
-    set->words[index / TILES_IN_WORD] |= (uint64_t)blocks << index % TILES_IN_WORD * LANES;
-}
-
-KERNEL int list_blocks(const block_set *set, uint8_t numbers[REGION_BLOCKS])
-{
-    int count = 0;
-    for (int word = 0; word < SET_WORDS; word++) {
-        for (uint64_t left = set->words[word]; left; left &= left - 1) {
-            numbers[count++] = (uint8_t)(word * 64 + __builtin_ctzll(left));
-        }
-    }
-    return count;
-}
-
-KERNEL cell block_corner(const cut *task, unsigned number)
-{
-    return child_corner(child_corner(task->view.corner, (int)(number / LANES), TILE_CELLS),
-                        (int)(number % LANES), BLOCK_CELLS);
-}
+#include "stock/dexel/ball_wide.h"
+#include "stock/dexel/rough_wide.h"
 
 // The blocks in which the segment can only lower the tops of coarse rays, if they have one layer.
 KERNEL unsigned smooth_blocks(const pass *now, const tile *patch, cell corner)
@@ -144,14 +116,22 @@ KERNEL void cut_smooth_blocks(cut *task, const pass *now, const block_set *block
     memcpy(task->removed_mm, removed_mm, sizeof removed_mm);
 }
 
-KERNEL void cut_other_blocks(cut *task, const pass *now, const block_set *blocks)
+KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_set *blocks,
+                                        block_set *layered)
 {
-    uint8_t numbers[REGION_BLOCKS];
-    int count = list_blocks(blocks, numbers);
-    for (int i = 0; i < count; i++) {
-        cut_block(task, now, task->view.area->tiles[numbers[i] / LANES], numbers[i] % LANES,
-                  block_corner(task, numbers[i]));
+    meetings all;
+    begin_meetings(task, now, blocks, layered, &all);
+    if (all.block_count == 0) {
+        return;
     }
+    for (int i = 0; i < all.block_count; i++) {
+        all.blocks[i] = (uint8_t)i;
+        all.links[i] = 0;
+    }
+    all.count = all.block_count;
+    links only;
+    find_only_link(task, now, &only);
+    cut_meetings(task, &only, &all, &task->removed_mm);
 }
 
 // As pass.start_mm, for a tool that does not undercut.
@@ -160,10 +140,14 @@ KERNEL float cut_from_mm(const sweep *path, bool runs_on)
     return runs_on && path->first_mm < path->last_mm ? path->first_mm : -INFINITY;
 }
 
+KERNEL float lowest_tip_mm(const sweep *path)
+{
+    return path->z_mm + path->slope * (path->slope > 0 ? path->first_mm : path->last_mm);
+}
+
 KERNEL pass pass_along(const cut *task, const sweep *path, bool runs_on,
                        const tool_section *sections, int section_count, bool undercuts)
 {
-    float lowest_mm = path->z_mm + path->slope * (path->slope > 0 ? path->first_mm : path->last_mm);
     float sharp_from_mm = fabsf(path->slope) > STEEP_MOVE_SLOPE ? 0 : task->body->sharp_from_mm;
     return (pass){
         .path = *path,
@@ -174,7 +158,7 @@ KERNEL pass pass_along(const cut *task, const sweep *path, bool runs_on,
         .cell_mm = (float)task->view.work->cell_mm,
         .floor_mm = task->view.work->floor_mm,
         .slack_mm = grid_slack_mm(task->view.work),
-        .sharp_floor_mm = lowest_mm + sharp_from_mm,
+        .sharp_floor_mm = lowest_tip_mm(path) + sharp_from_mm,
         .start_mm = cut_from_mm(path, runs_on && !undercuts),
         .recut_x_mm = task->recut_x_mm,
         .recut_y_mm = task->recut_y_mm,
@@ -196,18 +180,19 @@ KERNEL void update_tile_peaks(region *area, unsigned tiles)
 }
 
 KERNEL void cut_region_with(cut *task, const tool_section *sections, int section_count,
-                            bool undercuts)
+                            bool undercuts, bool is_ball)
 {
     const pass now =
         pass_along(task, &task->path, task->runs_on, sections, section_count, undercuts);
     region *area = task->view.area;
     unsigned tiles =
         children_in_reach(&now, task->view.corner, TILE_CELLS, area->peak_mm, area->sloped_tiles);
+    tiles &= task->rest_of ? task->rest_of->left_tiles : ALL_LANES;
     if (!tiles) {
         return;
     }
     block_set smooth = {0};
-    block_set others = {0};
+    block_set rough = {0};
     for (unsigned left = tiles; left;) {
         int index = next_lane(&left);
         const tile *seen = view_tile(&task->view, index);
@@ -217,6 +202,7 @@ KERNEL void cut_region_with(cut *task, const tool_section *sections, int section
         cell corner = child_corner(task->view.corner, index, TILE_CELLS);
         unsigned blocks =
             children_in_reach(&now, corner, BLOCK_CELLS, seen->peak_mm, seen->sloped_blocks);
+        blocks &= task->rest_of ? blocks_of_tile(&task->rest_of->left_blocks, index) : ALL_LANES;
         if (!blocks) {
             continue;
         }
@@ -230,10 +216,14 @@ KERNEL void cut_region_with(cut *task, const tool_section *sections, int section
             blocks &= ~cut_floor_blocks(task, &now, patch, floors);
         }
         add_blocks(&smooth, index, blocks & simple);
-        add_blocks(&others, index, blocks & ~simple);
+        add_blocks(&rough, index, blocks & ~simple);
     }
-    cut_smooth_blocks(task, &now, &smooth, &others);
-    cut_other_blocks(task, &now, &others);
+    if (is_ball && lowest_tip_mm(&now.path) - now.floor_mm >= LEAST_SPAN_MM) {
+        cut_smooth_blocks_with_ball(task, &now, &smooth, &rough);
+    } else {
+        cut_smooth_blocks(task, &now, &smooth, &rough);
+    }
+    cut_rough_blocks(task, &now, &rough);
     update_tile_peaks(area, tiles);
 }
 
@@ -242,7 +232,7 @@ KERNEL void cut_region_with_cap(cut *task, cap_kind kind)
 {
     tool_section only = task->body->sections[0];
     only.under.kind = kind;
-    cut_region_with(task, &only, 1, false);
+    cut_region_with(task, &only, 1, false, kind == CAP_BALL);
 }
 
 // Each copy stays a function of its own, as WebAssembly is compiled anew in every run, a whole
@@ -259,14 +249,15 @@ static __attribute__((noinline)) void cut_region_with_flat(cut *task)
 
 static __attribute__((noinline)) void cut_region_with_any(cut *task)
 {
-    cut_region_with(task, task->body->sections, task->body->section_count, task->body->undercuts);
+    cut_region_with(task, task->body->sections, task->body->section_count, task->body->undercuts,
+                    false);
 }
 
 static void cut_region(cut *task)
 {
     const tool_body *body = task->body;
     bool single = body->section_count == 1 && !body->undercuts;
-    if (single && body->sections[0].under.kind == CAP_BALL) {
+    if (is_plain_ball(body)) {
         cut_region_with_ball(task);
     } else if (single && body->sections[0].under.kind == CAP_FLAT) {
         cut_region_with_flat(task);

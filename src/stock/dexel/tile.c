@@ -25,46 +25,35 @@ void region_open(const stock *work, region *area, cell corner)
     area->open = true;
 }
 
-void spare_bundles_free(spare_bundles *spares)
+void spare_rays_free(spare_rays *spares)
 {
-    while (spares->count > 0) {
-        free(spares->items[--spares->count]);
+    while (spares->bundles) {
+        free(spare_take(&spares->bundles, 0));
+    }
+    while (spares->tables) {
+        free(spare_take(&spares->tables, 0));
     }
 }
 
-bundle *tile_refine(tile *patch, int block, int lane, spare_bundles *spares)
+unsigned tile_coarsen(tile *patch, int block, unsigned lanes, spare_rays *spares)
 {
-    if (!patch->fine[block] && !(patch->fine[block] = calloc(1, sizeof(fine_cells)))) {
-        return NULL;
+    unsigned layered = 0;
+    for (unsigned left = lanes; left;) {
+        int lane = next_lane(&left);
+        bundle *fine = patch->fine[block]->rays[lane];
+        if (fine->below) {
+            free(fine->below);
+            layered |= 1U << lane;
+        }
+        spare_give(&spares->bundles, fine);
     }
-    bundle *fine =
-        spares && spares->count > 0 ? spares->items[--spares->count] : malloc(sizeof *fine);
-    if (fine) {
-        fine->below = NULL;
-        patch->fine[block]->rays[lane] = fine;
-        patch->refined[block] |= 1U << lane;
-        patch->refined_blocks |= 1U << block;
-    }
-    return fine;
-}
-
-void tile_coarsen(tile *patch, int block, int lane, spare_bundles *spares)
-{
-    bundle *fine = patch->fine[block]->rays[lane];
-    if (fine->below) {
-        free(fine->below);
-    }
-    if (spares && spares->count < MOST_SPARE_BUNDLES) {
-        spares->items[spares->count++] = fine;
-    } else {
-        free(fine);
-    }
-    patch->refined[block] &= ~(1U << lane);
+    patch->refined[block] &= ~lanes;
     if (!patch->refined[block]) {
         patch->refined_blocks &= ~(1U << block);
-        free(patch->fine[block]);
+        spare_give(&spares->tables, patch->fine[block]);
         patch->fine[block] = NULL;
     }
+    return layered;
 }
 
 bool tile_remember(tile *patch, int block, segment_id cut_by)
@@ -88,8 +77,10 @@ void tile_free(tile *patch)
         return;
     }
     for (int block = 0; patch && block < LANES; block++) {
-        while (patch->refined[block]) {
-            tile_coarsen(patch, block, __builtin_ctz(patch->refined[block]), NULL);
+        for (unsigned left = patch->refined[block]; left;) {
+            bundle *fine = patch->fine[block]->rays[next_lane(&left)];
+            free(fine->below);
+            free(fine);
         }
         free(patch->fine[block]);
         free(patch->blocks[block].below);
@@ -108,7 +99,7 @@ static float ray_difference_mm(const ray *a, const ray *b)
 {
     float most = a->count == b->count ? 0 : INFINITY;
     for (int k = 0; k < a->count && k < b->count; k++) {
-        most = fmaxf(most, fabsf(a->z_mm[k] - b->z_mm[k]));
+        most = greater_float(most, fabsf(a->z_mm[k] - b->z_mm[k]));
     }
     return most;
 }
@@ -116,7 +107,7 @@ static float ray_difference_mm(const ray *a, const ray *b)
 static bool fill_fine_rays(const stock *work, tile *patch, cell at, float *peak_mm)
 {
     int block = child_index(at, BLOCK_CELLS);
-    bundle *fine = tile_refine(patch, block, child_index(at, 1), NULL);
+    bundle *fine = tile_refine(patch, block, child_index(at, 1), &(spare_rays){0});
     if (!fine) {
         return false;
     }
@@ -131,7 +122,7 @@ static bool fill_fine_rays(const stock *work, tile *patch, cell at, float *peak_
         if (!bundle_write(fine, lane, work->floor_mm, &line)) {
             return false;
         }
-        *peak_mm = fmaxf(*peak_mm, fine->top.z_mm[lane]);
+        *peak_mm = greater_float(*peak_mm, fine->top.z_mm[lane]);
     }
     patch->fine[block]->peak_mm[child_index(at, 1)] = *peak_mm;
     return true;
@@ -147,7 +138,8 @@ static bool fill_cell(const stock *work, tile *patch, cell at, const ray *const 
     ray_from_solid(work->blank, middle.x, middle.y, middle.z, &centre);
     float difference_mm = 0;
     for (int k = 0; k < 4; k++) {
-        difference_mm = fmaxf(difference_mm, ray_difference_mm(&centre, &corners[k / 2][k % 2]));
+        difference_mm =
+            greater_float(difference_mm, ray_difference_mm(&centre, &corners[k / 2][k % 2]));
     }
     if (difference_mm > LEAST_CUT_MM) {
         patch->sloped[block] |= 1U << lane;
@@ -160,7 +152,34 @@ static bool fill_cell(const stock *work, tile *patch, cell at, const ray *const 
     if (difference_mm > grid_slack_mm(work) && !fill_fine_rays(work, patch, at, &peak_mm)) {
         return false;
     }
-    patch->peak_mm[block] = fmaxf(patch->peak_mm[block], peak_mm);
+    patch->peak_mm[block] = greater_float(patch->peak_mm[block], peak_mm);
+    return true;
+}
+
+static void corner_ray(const stock *work, int i, int j, ray *out)
+{
+    vec3 point = grid_point_mm(work, i, j);
+    ray_from_solid(work->blank, point.x, point.y, point.z, out);
+}
+
+// Only the cells on its outline need rays through it.
+static bool fill_from_box(const stock *work, tile *patch, cell corner)
+{
+    for (int k = 0; k < TILE_CELLS * TILE_CELLS; k++) {
+        cell at = {corner.i + k % TILE_CELLS, corner.j + k / TILE_CELLS};
+        if (box_holds(work, at, 1)) {
+            int block = child_index(at, BLOCK_CELLS);
+            patch->blocks[block].top.z_mm[child_index(at, 1)] = patch->peak_mm[block] = 0;
+        } else if (!box_misses(work, at)) {
+            ray edges[2][2];
+            for (int end = 0; end < 4; end++) {
+                corner_ray(work, at.i + end % 2, at.j + end / 2, &edges[end / 2][end % 2]);
+            }
+            if (!fill_cell(work, patch, at, (const ray *const[]){edges[0], edges[1]})) {
+                return false;
+            }
+        }
+    }
     return true;
 }
 
@@ -170,11 +189,13 @@ static bool fill_tile(const stock *work, tile *patch, cell corner)
         bundle_fill(&patch->blocks[block], -INFINITY, 0);
         patch->peak_mm[block] = -INFINITY;
     }
+    if (work->blank_is_box) {
+        return fill_from_box(work, patch, corner);
+    }
     ray edges[2][TILE_CELLS + 1];
     for (int row = 0; row <= TILE_CELLS; row++) {
         for (int column = 0; column <= TILE_CELLS; column++) {
-            vec3 point = grid_point_mm(work, corner.i + column, corner.j + row);
-            ray_from_solid(work->blank, point.x, point.y, point.z, &edges[row % 2][column]);
+            corner_ray(work, corner.i + column, corner.j + row, &edges[row % 2][column]);
         }
         for (int column = 0; row > 0 && column < TILE_CELLS; column++) {
             const ray *const corners[2] = {&edges[0][column], &edges[1][column]};

@@ -21,7 +21,7 @@ static bool block_copy(tile *to, const tile *from, int block)
     bool ok = bundle_copy(&to->blocks[block], &from->blocks[block]);
     for (unsigned left = from->refined[block]; ok && left;) {
         int lane = next_lane(&left);
-        bundle *fine = tile_refine(to, block, lane, NULL);
+        bundle *fine = tile_refine(to, block, lane, &(spare_rays){0});
         ok = fine && bundle_copy(fine, from->fine[block]->rays[lane]);
     }
     if (ok && to->fine[block]) {

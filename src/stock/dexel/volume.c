@@ -14,8 +14,13 @@ typedef float depths[SIDE][SIDE];
 
 static float removed_from_ray(const stock *work, cell at)
 {
-    if (!tile_at(work, at)) {
+    const tile *patch = tile_at(work, at);
+    if (!patch || box_misses(work, at)) {
         return 0;
+    }
+    const bundle *rays = &patch->blocks[child_index(at, BLOCK_CELLS)];
+    if (!rays->below && box_holds(work, at, 1)) {
+        return -greater_float(rays->top.z_mm[child_index(at, 1)], work->floor_mm);
     }
     vec3 centre = grid_point_mm(work, at.i + 0.5, at.j + 0.5);
     ray whole;
@@ -126,6 +131,9 @@ static float fine_depth_mm(const stock *work, const tile *patch, cell at)
 static float rough_depth_mm(const stock *work, probe *local, const tile *patch, cell at,
                             bool is_refined, bool is_wall)
 {
+    if (box_misses(work, at)) {
+        return 0;
+    }
     float depth_mm = is_refined && !is_wall ? fine_depth_mm(work, patch, at) : NAN;
     return isnan(depth_mm)
                ? (float)mean_depth_mm(work, local, at,
