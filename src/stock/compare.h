@@ -99,6 +99,10 @@ comparison *compare_with_stock(const stock *work, const kerf_mesh *mesh, const s
                                kerf_error *error);
 void compare_free(comparison *pair);
 
+// Whether the paths alone show that two stocks of one blank have lost the same material, but for
+// `slack_mm` in plan. If they do not, the parts may still be alike. False if memory ran out.
+bool stocks_show_same_cuts(const stock *work, const stock *other, double slack_mm, bool *are_same);
+
 const deviations *compare_deviations(const comparison *pair);
 bool compare_reference_is_open(const comparison *pair);
 
