@@ -1,11 +1,17 @@
 #include "optimize/feeds/solve.h"
 
+#include "physics/heat.h"
+
 // The search ends with the worst load between these shares of what it may be.
 #define NEAR_ENOUGH 0.965
 #define FULL_ENOUGH 0.99
 
 // A tool whose length is not given may bend, and be stressed, this much more. An estimate.
 #define GUESSED_LENGTH_UNCERTAINTY 1.5
+
+// The shear and edge forces of several teeth can partly cancel, so a peak is given this much room
+// to grow faster than the feed.
+#define PEAK_ROOM 1.25
 
 enum { SOLVING_STEPS = 5 };
 
@@ -57,13 +63,38 @@ static void actuals_at(const trial_cut *trial, double feed_mm_s, double actuals[
     reading_actuals(&reading, actuals);
 }
 
+// No less than what actuals_at gives, from the sample's own reading and without its shape. No load
+// or rise in temperature grows faster than the feed, and no wall is out by more than the tool and
+// the work bend.
+static void bound_actuals(const trial_cut *trial, double feed_mm_s, double actuals[CHECKS])
+{
+    const cut_setup *cut = &trial->cut.scope->cut;
+    cut_reading reading = trial->cut.row->reading;
+    cut_load *load = &reading.load;
+    double times = greater(feed_mm_s / trial->cut.row->feed_mm_s, 1);
+    reading.surface_error_mm = load->deflection_mm + load->work_deflection_mm;
+    load->edge_rise_k *= (float)times;
+    load->recut_rise_k *= (float)times;
+    load->surface_rise_k *= (float)times;
+    if (material_has_thermal(cut->work)) {
+        reading.tool_temp_c = (float)tool_temp_c(
+            cut->work, load, tool_body_rise_k(0, load->edge_rise_k, cut->coolant, INFINITY));
+        reading.work_temp_c = (float)work_temp_c(cut->work, load, 0);
+    }
+    reading_actuals(&reading, actuals);
+    actuals[CHECK_REMOVAL] *= times;
+    actuals[CHECK_CHIP] *= times;
+    for (size_t i = 0; i < COUNT_OF(force_checks); i++) {
+        check which = force_checks[i];
+        actuals[which] *= which == CHECK_BREAKAGE ? 1 / (PEAK_ROOM * times) : PEAK_ROOM * times;
+    }
+}
+
 // The largest ratio of a load to its limit. A short cut stays cooler than a steady one, so a
 // temperature that is within its limit can forbid a higher feed, but does not ask for a lower one.
-static double worst_share(const trial_cut *trial, double feed_mm_s)
+static double worst_of(const trial_cut *trial, double actuals[CHECKS])
 {
     const double *limits = trial->cut.scope->limits.of;
-    double actuals[CHECKS];
-    actuals_at(trial, feed_mm_s, actuals);
     actuals[CHECK_SURFACE] *= trial->surface_weight;
     double worst = greater(actuals[CHECK_REMOVAL] / limits[CHECK_REMOVAL], 1e-9);
     worst = greater(trial->margins[CHECK_CHIP] * actuals[CHECK_CHIP] / limits[CHECK_CHIP], worst);
@@ -80,6 +111,13 @@ static double worst_share(const trial_cut *trial, double feed_mm_s)
         }
     }
     return worst;
+}
+
+static double worst_share(const trial_cut *trial, double feed_mm_s)
+{
+    double actuals[CHECKS];
+    actuals_at(trial, feed_mm_s, actuals);
+    return worst_of(trial, actuals);
 }
 
 // The checks in `exact` get no margin.
@@ -103,9 +141,9 @@ static void set_margins(trial_cut *trial, const boldness *setting, uint32_t exac
             : trial->cut.scope->limits.of[CHECK_CHIP] / cut_aimed_chip_mm(&trial->cut, setting);
 }
 
-// Finds how earlier cuts make this one differ from a steady cut, by residue on its walls and by
-// stored heat. Returns whether the temperatures allow a higher feed.
-static bool allow_for_earlier_cuts(trial_cut *trial, double least_mm_s)
+// Finds how residue on its walls makes this cut differ from a steady one. Returns whether it is too
+// hot.
+static bool read_present_cut(trial_cut *trial)
 {
     const physics_row *row = trial->cut.row;
     const double *limits = trial->cut.scope->limits.of;
@@ -116,12 +154,26 @@ static bool allow_for_earlier_cuts(trial_cut *trial, double least_mm_s)
                                           : 0;
     double now[CHECKS];
     reading_actuals(&row->reading, now);
+    bool is_too_hot = false;
+    for (size_t i = 0; i < COUNT_OF(thermal_checks); i++) {
+        check which = thermal_checks[i];
+        trial->carried_c[which] = 0;
+        is_too_hot |= trial->is_too_hot[which] = now[which] > limits[which];
+    }
+    return is_too_hot;
+}
+
+// Finds how stored heat does the same. Returns whether the temperatures allow a higher feed.
+static bool allow_for_stored_heat(trial_cut *trial, double least_mm_s)
+{
+    const physics_row *row = trial->cut.row;
+    const double *limits = trial->cut.scope->limits.of;
+    double now[CHECKS];
+    reading_actuals(&row->reading, now);
     bool burns = material_is_woody(trial->cut.scope->cut.work);
     bool may_rise = true;
     for (size_t i = 0; i < COUNT_OF(thermal_checks); i++) {
         check which = thermal_checks[i];
-        trial->carried_c[which] = 0;
-        trial->is_too_hot[which] = now[which] > limits[which];
         if (trial->is_too_hot[which]) {
             double steady[CHECKS];
             double slowest[CHECKS];
@@ -187,6 +239,21 @@ static double highest_feed_mm_s(trial_cut *trial, const boldness *setting, doubl
     return search(trial, least_mm_s, kept_mm_s);
 }
 
+// Most finishing cuts are so light that their shapes need not be made again.
+static bool is_surely_light(trial_cut *trial, const boldness *setting, double feed_mm_s)
+{
+    const physics_row *row = trial->cut.row;
+    if (row->borrowed || row->residue_mm[0] > 0 || row->residue_mm[1] > 0 ||
+        !(row->feed_mm_s > 0)) {
+        return false;
+    }
+    double actuals[CHECKS];
+    bound_actuals(trial, feed_mm_s, actuals);
+    trial->is_rising = feed_mm_s > trial->cut.programmed_mm_s;
+    set_margins(trial, setting, trial->is_rising ? 0 : UINT32_MAX);
+    return worst_of(trial, actuals) <= FULL_ENOUGH;
+}
+
 bool sample_is_saved_at(const run_view *view, size_t index, double feed_mm_s, bool *is_saved)
 {
     trial_cut trial;
@@ -200,7 +267,7 @@ bool sample_is_saved_at(const run_view *view, size_t index, double feed_mm_s, bo
     if (!physics_shape(view, index, &trial.shape)) {
         return false;
     }
-    (void)allow_for_earlier_cuts(&trial, trial.cut.gain * feed_mm_s);
+    (void)read_present_cut(&trial);
     double actuals[CHECKS];
     actuals_at(&trial, trial.cut.gain * feed_mm_s, actuals);
     actuals[CHECK_SURFACE] *= trial.surface_weight;
@@ -222,12 +289,15 @@ bool sample_solve_feed(const run_view *view, const boldness *setting, size_t ind
         *feed_mm_s <= least_mm_s) {
         return true;
     }
+    double gain = trial.cut.gain;
+    double most_mm_s = gain * *feed_mm_s;
+    if (!read_present_cut(&trial) && is_surely_light(&trial, setting, most_mm_s)) {
+        return true;
+    }
     if (!physics_shape(view, index, &trial.shape)) {
         return false;
     }
-    double gain = trial.cut.gain;
-    double most_mm_s = gain * *feed_mm_s;
-    if (!allow_for_earlier_cuts(&trial, gain * least_mm_s)) {
+    if (!allow_for_stored_heat(&trial, gain * least_mm_s)) {
         most_mm_s = lesser(most_mm_s, trial.cut.programmed_mm_s);
     }
     *feed_mm_s = highest_feed_mm_s(&trial, setting, gain * least_mm_s, most_mm_s) / gain;

@@ -8,6 +8,9 @@ enum { CTRL_Z = 0x1A, BYTE_ORDER_MARK = 0xFEFF };
 // `*lone_until` is the end of the last run of those, so that a long run is measured only once.
 static const char *next_line(const char *end, const char **lone_until)
 {
+    if (end[0] == '\n' && end[1] != '\r') {
+        return end + 1;
+    }
     const char *feed = end < *lone_until ? *lone_until : end + strspn(end, "\r");
     if (*feed != '\n') {
         *lone_until = feed;
@@ -37,7 +40,11 @@ bool source_lines_make(buffer raw, source_lines *out)
     size_t width = out->encoding.width;
     uint32_t units = (uint32_t)(raw.size / width);
     char *text = out->ascii = calloc(units + 1, 1);
-    for (size_t i = 0; text && i < units; i++) {
+    bool is_plain = strcmp(out->encoding.name, "ASCII") == 0 && !memchr(raw.bytes, 0, raw.size);
+    if (text && is_plain) {
+        memcpy(text, raw.bytes, units);
+    }
+    for (size_t i = 0; text && !is_plain && i < units; i++) {
         uint32_t unit = width == 1 ? (uint8_t)raw.bytes[i] : code_unit(out, i);
         text[i] = (char)(unit == 0 ? CTRL_Z : unit < 0x80 ? unit : '\t');
     }
