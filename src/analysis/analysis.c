@@ -60,7 +60,7 @@ kerf_physics analysis_summarise(const run_view *run)
     return out;
 }
 
-static bool run_stages(run_view *run, const finding_stream *stream, analysis *out,
+static bool run_stages(run_view *run, const finding_stream *stream, memo *known, analysis *out,
                        kerf_error *error)
 {
     remarks *told = &out->told;
@@ -92,7 +92,7 @@ static bool run_stages(run_view *run, const finding_stream *stream, analysis *ou
     if (run->job->physics_layers) {
         find_hold_loads(run, rows);
         find_splitting(run, rows);
-        if (!find_chatter(run, rows, told, error) ||
+        if (!find_chatter(run, known, rows, told, error) ||
             !(find_tabs(run, rows, &out->tabs) || fail_memory(error))) {
             return false;
         }
@@ -101,7 +101,7 @@ static bool run_stages(run_view *run, const finding_stream *stream, analysis *ou
     return (check_limits(run, stream, rows, told) && check_dwells(run, told)) || fail_memory(error);
 }
 
-bool analysis_make(run_view run, const finding_stream *stream, analysis *out, kerf_error *error)
+bool analysis_make(run_view run, const finding_stream *stream, memo *known, analysis *out, kerf_error *error)
 {
     const kerf_job *job = run.job;
     remarks_free(&out->told);
@@ -110,7 +110,7 @@ bool analysis_make(run_view run, const finding_stream *stream, analysis *out, ke
     out->late_overloads = NULL;
     bool ok = !job->physics || !job->has_material ||
               material_list_assumptions(&job->material, &out->told) || fail_memory(error);
-    if (!ok || (run.keeps_samples && !run_stages(&run, stream, out, error))) {
+    if (!ok || (run.keeps_samples && !run_stages(&run, stream, known, out, error))) {
         out->rows.count = 0;
         return false;
     }

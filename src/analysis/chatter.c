@@ -24,6 +24,7 @@ typedef struct cut_kind {
 
 typedef struct chatter_pass {
     const run_view *run;
+    const memo *known;
     physics_row *rows;
     ARRAY(cut_kind) kinds;
     uint32_t *slots; // An open hash table of kinds.
@@ -191,25 +192,42 @@ static bool sort_samples(chatter_pass *pass)
     return ok;
 }
 
+// A tool of unknown length is made as long as its run needs.
+static uint64_t hash_of_kind(const run_view *run, const cut_kind *kind)
+{
+    const cutter *tool = sample_scope(run, kind->deepest)->cut.tool;
+    const double sizes_mm[] = {kind->depth_mm, tool->diameter_mm, tool->flute_length_mm,
+                               tool->stickout_mm};
+    return memo_hash(memo_hash('c', &kind->key, sizeof kind->key), sizes_mm, sizeof sizes_mm);
+}
+
 static void solve_kind(void *context, size_t index, size_t end, int worker)
 {
     (void)worker;
     (void)end;
     const chatter_pass *pass = context;
     cut_kind *kind = &pass->kinds.items[index];
+    if (memo_find(pass->known, hash_of_kind(pass->run, kind), &kind->limit_mm, sizeof(float))) {
+        return;
+    }
     const physics_scope *scope = sample_scope(pass->run, kind->deepest);
     even_cut deepest = kind->key.cut;
     deepest.depth_mm = kind->depth_mm;
     kind->limit_mm = (float)chatter_limit_mm(&scope->cut, &deepest, scope->rpm, kind->key.max_risk);
 }
 
-bool find_chatter(const run_view *run, physics_row *rows, remarks *told, kerf_error *error)
+bool find_chatter(const run_view *run, memo *known, physics_row *rows, remarks *told, kerf_error *error)
 {
-    chatter_pass pass = {.run = run, .rows = rows};
+    chatter_pass pass = {.run = run, .known = known, .rows = rows};
     bool ok = (sort_samples(&pass) &&
                (pass.kinds.count == 0 || modes_list_assumptions(&run->job->machine, told))) ||
               fail_memory(error);
     ok = ok && run_in_parallel(run, "chatter", pass.kinds.count, 1, solve_kind, &pass, error);
+    for (size_t i = 0; ok && known && i < pass.kinds.count; i++) {
+        const cut_kind *kind = &pass.kinds.items[i];
+        ok = memo_keep(known, hash_of_kind(run, kind), &kind->limit_mm, sizeof(float)) ||
+             fail_memory(error);
+    }
     for (size_t i = 0; ok && pass.kinds.count > 0 && i < run->row_count; i++) {
         float *risk = &rows[i].reading.chatter_risk;
         if (pass.sample_kinds[i] != NO_KIND) {

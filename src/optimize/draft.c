@@ -104,34 +104,41 @@ static size_t moves_through(const draft *version, size_t origin)
     return end;
 }
 
+static bool judge_until(const kerf_optimization *run, draft *version, size_t end, early_test *test,
+                        kerf_error *error)
+{
+    if (!cut_until(run, version, end, error)) {
+        return false;
+    }
+    version->job.physics_layers = false; // Chatter and the like are dear, and not judged here.
+    bool is_analysed = kerf_sim_settle(version->sim, error) != NULL;
+    version->job.physics_layers = run->job->physics_layers;
+    if (!is_analysed) {
+        return false;
+    }
+    version->view = sim_view(version->sim);
+    return test->judge(test->context, version, &test->has_failed) || fail_memory(error);
+}
+
 // A trial that passes has its start analysed twice, so the start must be a small part of it.
 static bool test_early(const kerf_optimization *run, draft *version, early_test *test,
                        kerf_error *error)
 {
-    enum { MOST_SHARE = 4, FEWEST_MOVES = 2000 };
+    enum { MOST_SHARE = 4, FEWEST_MOVES = 2000, STAGE_GROWTH = 8 };
     size_t count = version->program->moves.count;
     if (!test || test->last_line == 0 || count < FEWEST_MOVES) {
         return true;
     }
     size_t end =
         moves_through(version, draft_origins(run->current, (line_span){1, test->last_line}).last);
-    if (end == 0 || end > count / MOST_SHARE) {
-        return true;
+    bool ok = true;
+    for (size_t parts = test->in_stages ? STAGE_GROWTH * STAGE_GROWTH : 1;
+         ok && !test->has_failed && parts > 0; parts /= STAGE_GROWTH) {
+        if (end / parts > 0 && end / parts <= count / MOST_SHARE) {
+            ok = judge_until(run, version, end / parts, test, error);
+        }
     }
-    if (!cut_until(run, version, end, error)) {
-        return false;
-    }
-    version->job.physics_layers = false; // Chatter and the like are dear, and not judged here.
-    bool is_analysed = kerf_sim_physics(version->sim, error) != NULL;
-    version->job.physics_layers = run->job->physics_layers;
-    if (!is_analysed) {
-        return false;
-    }
-    version->view = sim_view(version->sim);
-    if (!test->judge(test->context, version, &test->has_failed)) {
-        return fail_memory(error);
-    }
-    return true;
+    return ok;
 }
 
 // `output` is NULL to keep the names.
@@ -156,7 +163,7 @@ static bool simulate(kerf_optimization *run, draft *version, const char *output,
         return false;
     }
     kerf_sim_keep_samples(version->sim);
-    sim_share_solved_walls(version->sim, &run->known_walls);
+    sim_share_results(version->sim, &run->known);
     kerf_sim_set_progress(version->sim, run->options.progress, run->options.progress_context);
     if (!test_early(run, version, test, error)) {
         return false;

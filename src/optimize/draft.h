@@ -1,7 +1,7 @@
 // One version of the program: its text, and a simulation of that text from scratch.
 #pragma once
 
-#include "analysis/walls/walls.h"
+#include "base/memo.h"
 #include "optimize/finish.h"
 #include "optimize/text/edits.h"
 #include "optimize/text/listing.h"
@@ -25,7 +25,7 @@ typedef struct draft {
 } draft;
 
 struct kerf_optimization {
-    solved_walls known_walls; // Most drafts leave the same ones.
+    memo known; // Most drafts leave the same walls, and take the same kinds of cut.
     const kerf_job *job;
     kerf_optimize_options options;
     job_files files;
@@ -63,6 +63,7 @@ typedef struct early_test {
     // Sees the trial cut up to there. False if memory ran out.
     bool (*judge)(void *context, const draft *trial, bool *fails);
     void *context;
+    bool in_stages; // One bad sample decides it, so it first sees far shorter starts.
     bool has_failed;
 } early_test;
 

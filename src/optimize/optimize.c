@@ -275,7 +275,7 @@ void kerf_optimization_free(kerf_optimization *run)
             draft_free(run->current);
         }
         draft_free(run->original);
-        array_free(&run->known_walls.models);
+        memo_free(&run->known);
         array_free(&run->applied);
         array_free(&run->declined);
         remarks_free(&run->strings);

@@ -260,7 +260,7 @@ bool sampler_settle_walls(kerf_sim *sim, kerf_error *error)
         return fail_memory(error);
     }
     run_view run = sim_view(sim);
-    if (!walls_find(&run, all.first, plan->known_walls, &sim->thin, error)) {
+    if (!walls_find(&run, all.first, plan->known, &sim->thin, error)) {
         return false;
     }
     if (!holds_find(&run, &sim->holds)) {
@@ -274,7 +274,7 @@ bool sampler_settle_walls(kerf_sim *sim, kerf_error *error)
     return true;
 }
 
-void sim_share_solved_walls(kerf_sim *sim, solved_walls *known)
+void sim_share_results(kerf_sim *sim, memo *known)
 {
-    sim->sampler.known_walls = known;
+    sim->sampler.known = known;
 }

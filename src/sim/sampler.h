@@ -31,7 +31,7 @@ typedef struct sampler {
     snapshots *shots;           // and one of these.
     size_t setup_first_sample, settled_at;
 
-    struct solved_walls *known_walls; // The caller's, or NULL.
+    struct memo *known; // The caller's, or NULL.
 
     cache_key key;
     bool has_key;

@@ -14,9 +14,10 @@ run_view sim_view(const kerf_sim *sim);
 // A new simulation of the same program and blank that only cuts.
 kerf_sim *sim_new_twin(const run_view *run, kerf_error *error);
 
-// Until the simulation is reset, it looks up models of thin walls in `known` and adds its own.
-struct solved_walls;
-void sim_share_solved_walls(kerf_sim *sim, struct solved_walls *known);
+// Until the simulation is reset, it looks up thin walls' models and chatter's limits in `known`,
+// and adds its own. All that share one must have the same job.
+struct memo;
+void sim_share_results(kerf_sim *sim, struct memo *known);
 
 // The setup that reclamps the stock before this move; NULL if none does.
 const setup *setup_starting_at(const kerf_job *job, const kerf_program *program, size_t move_index);

@@ -84,6 +84,13 @@ static void list_segments(stock_replay *replay, vec3 centre_mm, double reach_mm)
     take_marked(replay);
 }
 
+static double distance_in_plan_mm(const segment *made, vec3 point_mm)
+{
+    return v3_segment_distance(v3(point_mm.x, point_mm.y, 0),
+                               v3(made->from_mm.x, made->from_mm.y, 0),
+                               v3(made->to_mm.x, made->to_mm.y, 0));
+}
+
 // A field keeps no lists, so all the segments are searched, once for many places nearby.
 static void search_segments(stock_replay *replay, vec3 centre_mm, double reach_mm)
 {
@@ -103,8 +110,7 @@ static void search_segments(stock_replay *replay, vec3 centre_mm, double reach_m
     replay->segment_ids.count = 0;
     for (size_t index = 0; index < replay->segment_index; index++) {
         const segment *made = &work->segments.items[index];
-        double off_mm = v3_segment_distance(centre_mm, v3(made->from_mm.x, made->from_mm.y, 0),
-                                            v3(made->to_mm.x, made->to_mm.y, 0));
+        double off_mm = distance_in_plan_mm(made, centre_mm);
         if (made->tool != NO_TOOL &&
             off_mm <= replay->listed_reach_mm + work->tools.items[made->tool].radius_mm &&
             field_is_upright(work->field, index)) {
@@ -127,7 +133,8 @@ void replay_focus(stock_replay *replay, vec3 centre_mm, double reach_mm)
         const segment *made = &work->segments.items[replay->segment_ids.items[k] - 1];
         vec3 gap = v3_max(v3_sub(v3_min(made->from_mm, made->to_mm), centre_mm),
                           v3_sub(centre_mm, v3_max(made->from_mm, made->to_mm)));
-        if (greater(gap.x, gap.y) <= reach_mm + work->tools.items[made->tool].radius_mm) {
+        double most_mm = reach_mm + work->tools.items[made->tool].radius_mm;
+        if (greater(gap.x, gap.y) <= most_mm && distance_in_plan_mm(made, centre_mm) <= most_mm) {
             probe_append(local, replay->segment_ids.items[k]);
         }
     }

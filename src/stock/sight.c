@@ -1,13 +1,17 @@
 #include "stock/sight.h"
 
 #include "shape/solid_reach.h"
+#include "stock/dexel/grid.h"
 #include "stock/field/lines.h"
 #include "stock/field/readers.h"
 
-// A crossing is found to a 4,096th of a cell.
+// A crossing is found to a 4,096th of a step.
 enum { HALVINGS = 12 };
 
 static const double LONGEST_STEP_MM = 4;
+
+// The thinnest layer of the cut stock that a tilted line is sure to see.
+static const double THINNEST_LAYER_MM = 0.05;
 
 stock_sight sight_along(const stock *work, vec3 axis)
 {
@@ -37,7 +41,7 @@ static double field_clearance_mm(const stock_sight *sight, vec3 point_mm)
 {
     double steady_mm = 0;
     bool is_solid = field_contains_along(sight->work->field, point_mm, sight->frame.z, &steady_mm);
-    return (is_solid ? -1 : 1) * (steady_mm + sight->work->cell_mm);
+    return (is_solid ? -1 : 1) * (steady_mm + lesser(sight->work->cell_mm, THINNEST_LAYER_MM));
 }
 
 // The heights outside which a line has no blank. Returns whether the blank fills them.
@@ -47,7 +51,9 @@ static bool heights_in_blank(const stock_sight *sight, vec3 plan_mm, span *out)
                             out);
 }
 
-static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, ray *out)
+// A layer or a gap that is thinner than the least step would be met only by chance, so it is left
+// out.
+static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, double step_mm, ray *out)
 {
     const stock *work = sight->work;
     span range;
@@ -61,17 +67,19 @@ static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, r
         bool was_inside = out->count % 2;
         if ((here_mm < 0) != was_inside) {
             double past_mm = at_mm;
-            last_mm = greater(last_mm, at_mm - work->cell_mm);
+            last_mm = greater(last_mm, at_mm - step_mm);
             for (int k = 0; k < HALVINGS; k++) {
                 double middle_mm = (last_mm + past_mm) / 2;
                 bool is_inside = clear_mm(sight, sight_on_part_mm(sight, plan_mm, middle_mm)) < 0;
                 *(is_inside == was_inside ? &last_mm : &past_mm) = middle_mm;
             }
+            bool is_too_thin = out->count > 0 && past_mm - out->z_mm[out->count - 1] < step_mm;
             out->segment_ids[out->count] = 0;
-            out->z_mm[out->count++] = (float)past_mm;
+            out->z_mm[out->count] = (float)past_mm;
+            out->count += is_too_thin ? -1 : 1;
         }
         last_mm = at_mm;
-        at_mm += greater(fabs(here_mm), work->cell_mm);
+        at_mm += greater(fabs(here_mm), step_mm);
     }
     out->count -= out->count % 2;
 }
@@ -79,7 +87,7 @@ static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, r
 void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
 {
     if (sight->is_tilted) {
-        march(sight, plan_mm, field_clearance_mm, out);
+        march(sight, plan_mm, field_clearance_mm, lesser(sight->work->cell_mm, THINNEST_LAYER_MM), out);
     } else {
         sight->work->model->ops->ray_near(sight->work, plan_mm, out);
     }
@@ -89,6 +97,13 @@ bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm
 {
     if (sight->is_tilted) {
         return field_contains(sight->work->field, sight_on_part_mm(sight, plan_mm, height_mm));
+    }
+    const stock *work = sight->work;
+    cell at = grid_cell_of(work, plan_mm);
+    const tile *patch = work->dexels ? tile_at(work, at) : NULL;
+    const bundle *rays = patch ? &patch->blocks[child_index(at, BLOCK_CELLS)] : NULL;
+    if (rays && !rays->below) {
+        return (float)height_mm > work->floor_mm && (float)height_mm < rays->top.z_mm[child_index(at, 1)];
     }
     ray line;
     sight_ray(sight, plan_mm, &line);
@@ -125,6 +140,6 @@ void sight_blank_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
         out->z_mm[1] = (float)whole.high_mm;
         out->segment_ids[0] = out->segment_ids[1] = 0;
     } else {
-        march(sight, plan_mm, blank_clearance_mm, out);
+        march(sight, plan_mm, blank_clearance_mm, sight->work->cell_mm, out);
     }
 }

@@ -22,8 +22,8 @@ static inline vec3 sight_on_part_mm(const stock_sight *sight, vec3 plan_mm, doub
     return basis_out_of(&sight->frame, v3(plan_mm.x, plan_mm.y, sight->bounds.high.z + height_mm));
 }
 
-// The stock as it is now. An upright line is the nearest of the grid, and a tilted one can miss a
-// layer that is thinner than a cell.
+// The stock as it is now. An upright line is the nearest of the grid, and a tilted one leaves out
+// layers that are thinner than both a cell and 0.05 mm.
 void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out);
 bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm);
 

@@ -15,9 +15,11 @@ typedef struct plate {
 
 enum { LAYERS = 5 };
 
-static void read_plate(void *context, int i, int j, elastic_column out[CELL_COLUMNS])
+static void read_plate(void *context, int i, int j, elastic_cell *cell)
 {
     const plate *shape = context;
+    elastic_column *out = cell->kinds;
+    cell->kind_count = CELL_COLUMNS;
     for (int k = 0; k < CELL_COLUMNS; k++) {
         double x = 0;
         double y = 0;
@@ -29,6 +31,7 @@ static void read_plate(void *context, int i, int j, elastic_column out[CELL_COLU
         across = lesser(fabs(across), fabs(across - shape->twin_at_mm));
         bool in_wall =
             across < shape->thickness_mm / 2 && along > shape->from_mm && along < shape->to_mm;
+        cell->kind_of[k] = (uint8_t)k;
         out[k] = (elastic_column){0};
         if (shape->is_floor) {
             out[k].high_mm[0] =

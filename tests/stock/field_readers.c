@@ -199,3 +199,20 @@ Test(field_readers, a_slanting_replay_finds_a_bar_and_the_groove_in_it)
     cr_expect(replay_free(replay));
     bench_free(&bench);
 }
+
+// A flat cut leaves a web of 0.3 mm in voxels of 0.5.
+Test(field_readers, every_slanting_line_meets_a_web_that_is_thinner_than_a_voxel)
+{
+    workbench bench =
+        field_bench(solid_box((box3){v3(0, 0, -4), v3(20, 20, 0)}, NULL), 0.5, round_tool(10, 0));
+    cut_along(&bench, UPRIGHT, v3(5, 10, -3.7), v3(15, 10, -3.7));
+    const vec3 axis = v3_unit(v3(0, 1, 8));
+    stock_sight sight = sight_along(bench.work, axis);
+    for (int k = 0; k < 20; k++) {
+        ray line;
+        sight_ray(&sight, basis_into(&sight.frame, v3(8 + 0.17 * k, 9 + 0.11 * k, -4)), &line);
+        cr_assert_eq(line.count, 2, "line %d", k);
+        cr_expect_float_eq(line.z_mm[1] - line.z_mm[0], 0.3 / axis.z, 0.005);
+    }
+    bench_free(&bench);
+}

@@ -33,6 +33,9 @@ typedef struct feature {
 // False if the sample does not press on that side.
 bool feature_load(const run_view *run, const sample *place, int side, wall_load *out);
 
+// A tip that is above this height has no thin floor under it; INFINITY if any may have.
+double feature_floorless_z_mm(const run_view *run);
+
 // From the stock as it is now, which is never thicker than it was. A few dozen rays.
 feature feature_estimate(const run_view *run, const wall_load *load);
 

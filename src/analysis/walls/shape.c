@@ -2,14 +2,19 @@
 // its row of cells.
 #include "analysis/walls/feature.h"
 
+#include <string.h>
+
 // Cells up a wall or across a floor.
 static const double CELLS_UP_WALL = 5, CELLS_ACROSS_FLOOR = 11;
+
+enum { RECENT_KINDS = 4 };
 
 typedef struct cell_reader {
     stock_replay *replay;
     const elastic_problem *problem;
     vec3 origin_mm, x_axis, y_axis;
     double root_mm;
+    vec3 columns_mm[CELL_COLUMNS]; // From the centre of a cell.
 } cell_reader;
 
 // Lengths are rounded to a thousandth, so that equal shapes give equal models.
@@ -45,33 +50,54 @@ static bool are_alike(const ray *a, const ray *b)
     return alike;
 }
 
-static vec3 in_plan_mm(const cell_reader *reader, double i, double j)
+static vec3 offset_mm(const cell_reader *reader, double i, double j)
 {
-    return v3_add(reader->origin_mm,
-                  v3_scale(v3_add(v3_scale(reader->x_axis, i), v3_scale(reader->y_axis, j)),
-                           reader->problem->cell_mm));
+    return v3_scale(v3_add(v3_scale(reader->x_axis, i), v3_scale(reader->y_axis, j)),
+                    reader->problem->cell_mm);
 }
 
-static void read_cell(void *context, int i, int j, elastic_column out[CELL_COLUMNS])
+// The kinds of column that a cell has had last, with their rays.
+typedef struct recent_kinds {
+    ray lines[RECENT_KINDS];
+    int last;
+} recent_kinds;
+
+static uint8_t kind_of_ray(const cell_reader *reader, const ray *line, recent_kinds *recent,
+                           elastic_cell *out)
+{
+    if (out->kind_count > 0 && are_alike(line, &recent->lines[recent->last % RECENT_KINDS])) {
+        return (uint8_t)recent->last;
+    }
+    for (int kind = out->kind_count - 1; kind >= 0 && kind >= out->kind_count - RECENT_KINDS;
+         kind--) {
+        if (are_alike(line, &recent->lines[kind % RECENT_KINDS])) {
+            return (uint8_t)(recent->last = kind);
+        }
+    }
+    recent->last = out->kind_count++;
+    ray *kept = &recent->lines[recent->last % RECENT_KINDS];
+    kept->count = line->count;
+    memcpy(kept->z_mm, line->z_mm, (size_t)line->count * sizeof *line->z_mm);
+    fill_column(reader, line, &out->kinds[recent->last]);
+    return (uint8_t)recent->last;
+}
+
+static void read_cell(void *context, int i, int j, elastic_cell *out)
 {
     const cell_reader *reader = context;
-    replay_focus(reader->replay, in_plan_mm(reader, i, j), M_SQRT1_2 * reader->problem->cell_mm);
+    vec3 centre_mm = v3_add(reader->origin_mm, offset_mm(reader, i, j));
+    replay_focus(reader->replay, centre_mm, M_SQRT1_2 * reader->problem->cell_mm);
+    recent_kinds recent;
+    recent.last = 0;
     for (int first = 0; first < CELL_COLUMNS; first += LANES) {
         vec3 places_mm[LANES];
         ray lines[LANES];
         for (int lane = 0; lane < LANES; lane++) {
-            double x = 0;
-            double y = 0;
-            elastic_column_place(first + lane, &x, &y);
-            places_mm[lane] = in_plan_mm(reader, i + x / 2, j + y / 2);
+            places_mm[lane] = v3_add(centre_mm, reader->columns_mm[first + lane]);
         }
         replay_rays(reader->replay, places_mm, lines);
         for (int lane = 0; lane < LANES; lane++) {
-            if (lane > 0 && are_alike(&lines[lane], &lines[lane - 1])) {
-                out[first + lane] = out[first + lane - 1];
-            } else {
-                fill_column(reader, &lines[lane], &out[first + lane]);
-            }
+            out->kind_of[first + lane] = kind_of_ray(reader, &lines[lane], &recent, out);
         }
     }
 }
@@ -113,7 +139,7 @@ elastic_model *feature_model(stock_replay *replay, const wall_load *load, const 
                                .read_cell = read_cell,
                                .most_cost = most_cost};
     cell_reader reader = {replay,      &problem,      load->at_mm,
-                          load->along, load->outward, screened->root_mm};
+                          load->along, load->outward, .root_mm = screened->root_mm};
     problem.context = &reader;
     double thickness_mm = screened->thickness_mm;
     if (load->on_floor) {
@@ -134,6 +160,12 @@ elastic_model *feature_model(stock_replay *replay, const wall_load *load, const 
         problem.load_high_mm =
             rounded_mm(greater(load->high_mm - screened->root_mm, problem.load_low_mm + 0.01));
         problem.direction = v3(0, 1, 0);
+    }
+    for (int column = 0; column < CELL_COLUMNS; column++) {
+        double x = 0;
+        double y = 0;
+        elastic_column_place(column, &x, &y);
+        reader.columns_mm[column] = offset_mm(&reader, x / 2, y / 2);
     }
     return elastic_model_new(&problem);
 }

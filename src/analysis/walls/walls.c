@@ -37,24 +37,22 @@ typedef struct candidate {
     bool starts_run, is_station, solved;
 } candidate;
 
-struct solved_wall {
-    uint64_t hash;
+typedef struct solution {
     elastic_outcome outcome;
     elastic_response response;
-};
+} solution;
 
 typedef struct planned_model {
     elastic_model *model;
     uint64_t hash;
     double cost;
     const struct planned_model *same_as; // Itself if it is to be solved; NULL if it is over budget.
-    elastic_outcome outcome;
-    elastic_response response;
+    solution solved;
 } planned_model;
 
 typedef struct wall_search {
     const run_view *run;
-    solved_walls *known;
+    memo *known;
     size_t first_sample, sample_count;
     double poisson, softest_mpa;
     int8_t *sides; // For each sample, the side that may be thin plus 1, or 0.
@@ -87,12 +85,14 @@ static void estimate_range(void *context, size_t first, size_t end, int worker)
 {
     (void)worker;
     wall_search *all = context;
+    double floorless_z_mm = feature_floorless_z_mm(all->run);
     for (size_t k = first; k < end; k++) {
+        const sample *place = &all->run->samples[all->first_sample + k];
         // A post can move ten times as far as the long wall that the estimate takes it for.
         double most_mm = all->softest_mpa / (10 * RIGID_N_MM);
-        for (int side = 0; side <= THIN_FLOOR; side++) {
+        for (int side = 0; side < THIN_FLOOR + (place->at_mm[2] <= floorless_z_mm); side++) {
             wall_load load;
-            if (feature_load(all->run, &all->run->samples[all->first_sample + k], side, &load)) {
+            if (feature_load(all->run, place, side, &load)) {
                 feature seen = feature_estimate(all->run, &load);
                 // Most floors bend a little, and rebuilding one is costly.
                 bool matters = !load.on_floor || risk_of(all, &seen, &load) > 0;
@@ -243,35 +243,20 @@ static void share_budget(wall_search *all, size_t count)
     }
 }
 
-static const struct solved_wall *find_solved(const solved_walls *known, uint64_t hash)
-{
-    for (size_t k = 0; known && k < known->models.count; k++) {
-        if (known->models.items[k].hash == hash) {
-            return &known->models.items[k];
-        }
-    }
-    return NULL;
-}
-
 static void keep_solved(wall_search *all, const planned_model *plan)
 {
-    if (all->known && plan->same_as == plan && !all->failed &&
-        !find_solved(all->known, plan->hash)) {
-        all->failed = !array_push(&all->known->models,
-                                  (struct solved_wall){plan->hash, plan->outcome, plan->response});
+    if (plan->same_as == plan && !all->failed) {
+        all->failed = !memo_keep(all->known, plan->hash, &plan->solved, sizeof plan->solved);
     }
 }
 
 static void solve_model(wall_search *all, planned_model *plan, pool *threads)
 {
-    const struct solved_wall *earlier = find_solved(all->known, plan->hash);
-    if (plan->same_as == plan && earlier) {
-        plan->outcome = earlier->outcome;
-        plan->response = earlier->response;
-    } else if (plan->same_as == plan) {
-        plan->outcome = elastic_solve(plan->model, threads, &plan->response);
+    solution *solved = &plan->solved;
+    if (plan->same_as == plan && !memo_find(all->known, plan->hash, solved, sizeof *solved)) {
+        solved->outcome = elastic_solve(plan->model, threads, &solved->response);
     }
-    if (plan->outcome == ELASTIC_NO_MEMORY) {
+    if (solved->outcome == ELASTIC_NO_MEMORY) {
         all->failed = true;
     }
     elastic_model_free(plan->model);
@@ -346,11 +331,11 @@ static void solve_stations(wall_search *all)
         keep_solved(all, &all->models[k]);
         const planned_model *result = all->models[k].same_as;
         // A wall too thin for the model's columns falls apart in it, and keeps its formula.
-        place->solved = result && result->outcome == ELASTIC_SOLVED &&
-                        result->response.movement_mm <
+        place->solved = result && result->solved.outcome == ELASTIC_SOLVED &&
+                        result->solved.response.movement_mm <
                             10 * place->found.end_factor * place->screened_movement_mm;
         if (place->solved) {
-            place->found.response = result->response;
+            place->found.response = result->solved.response;
         }
     }
     borrow_corrections(all, count);
@@ -441,7 +426,7 @@ static bool add_supports(const wall_search *all, thin_support_list *out)
     return true;
 }
 
-bool walls_find(const run_view *run, size_t first_sample, solved_walls *known,
+bool walls_find(const run_view *run, size_t first_sample, memo *known,
                 thin_support_list *out, kerf_error *error)
 {
     const material *workpiece = &run->job->material;

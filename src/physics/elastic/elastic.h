@@ -23,6 +23,13 @@ typedef struct elastic_column {
     float low_mm[MOST_LAYERS], high_mm[MOST_LAYERS];
 } elastic_column;
 
+// A cell's columns, which stand where elastic_column_place says. Most cells have few kinds.
+typedef struct elastic_cell {
+    int kind_count;
+    elastic_column kinds[CELL_COLUMNS];
+    uint8_t kind_of[CELL_COLUMNS];
+} elastic_cell;
+
 // Cell (0, 0) is centred on the origin in plan.
 typedef struct elastic_problem {
     double cell_mm;
@@ -34,8 +41,8 @@ typedef struct elastic_problem {
     // level.
     bool is_floor;
 
-    // Fills in a cell's columns, which stand where elastic_column_place says.
-    void (*read_cell)(void *context, int i, int j, elastic_column out[CELL_COLUMNS]);
+    // Fills in a cell, which starts with no kinds.
+    void (*read_cell)(void *context, int i, int j, elastic_cell *out);
     void *context;
 
     // A force of 1 N, spread evenly up a line in cell (0, 0).

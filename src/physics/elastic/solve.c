@@ -1,21 +1,11 @@
-// Assembles and solves an elastic model. An element's shapes are products of three along each axis:
-// one for each end, and a bubble between them.
-#include "base/sets.h"
-#include "physics/elastic/model.h"
+// Assembles and solves an elastic model.
 #include "physics/elastic/skyline.h"
+#include "physics/elastic/unknowns.h"
 
 #include <string.h>
 
-enum { SHAPES = 24, FREEDOMS = 3 * SHAPES, HELD = -1, UNNUMBERED = -2 };
-
 // Air gets this share of the stiffness, so that a sliver of material still fixes its shapes.
 static const double AIR_SHARE = 1e-8;
-
-// The 20 of the usual brick, and a bubble on each upright face.
-static const uint8_t SHAPE_KINDS[SHAPES][3] = {
-    {0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}, {1, 1, 1},
-    {2, 0, 0}, {2, 1, 0}, {2, 0, 1}, {2, 1, 1}, {0, 2, 0}, {1, 2, 0}, {0, 2, 1}, {1, 2, 1},
-    {0, 0, 2}, {1, 0, 2}, {0, 1, 2}, {1, 1, 2}, {2, 0, 2}, {2, 1, 2}, {0, 2, 2}, {1, 2, 2}};
 
 typedef struct shape_values {
     double value[SHAPES];
@@ -25,8 +15,7 @@ typedef struct shape_values {
 typedef struct equations {
     const elastic_model *model;
     pool *threads;
-    int *nodes; // For each element's shapes: the first of their three unknowns, or HELD.
-    int size;
+    unknowns numbered;
     double *movements;
 } equations;
 
@@ -66,113 +55,6 @@ static vec3 point_place(int point)
 {
     return v3(GAUSS_PLACES[point / (ORDER * ORDER)], GAUSS_PLACES[point / ORDER % ORDER],
               GAUSS_PLACES[point % ORDER]);
-}
-
-static uint32_t root_of(uint32_t *parents, int index)
-{
-    return set_root(parents, sizeof *parents, (uint32_t)index);
-}
-
-static void share_nodes(const joint *link, uint32_t *parents)
-{
-    for (int s = 0; s < SHAPES; s++) {
-        uint8_t facing[3];
-        memcpy(facing, SHAPE_KINDS[s], sizeof facing);
-        facing[link->axis] = 0;
-        for (int other = 0; SHAPE_KINDS[s][link->axis] == 1 && other < s; other++) {
-            if (memcmp(SHAPE_KINDS[other], facing, sizeof facing) == 0) {
-                uint32_t root = root_of(parents, link->elements[0] * SHAPES + s);
-                parents[root] = root_of(parents, link->elements[1] * SHAPES + other);
-            }
-        }
-    }
-}
-
-// Elements in the order of a wave from the one farthest from the load, which keeps rows short.
-static void order_elements(const elastic_model *model, int *order, bool *seen)
-{
-    int count = (int)model->elements.count;
-    int found = 0;
-    for (int start = count - 1; start >= 0; start--) {
-        int next = found;
-        if (!seen[start]) {
-            seen[order[found++] = start] = true;
-        }
-        for (; next < found; next++) {
-            for (const joint *link = model->joints.items;
-                 link < model->joints.items + model->joints.count; link++) {
-                int other = link->elements[link->elements[0] == order[next]];
-                if ((link->elements[0] == order[next] || link->elements[1] == order[next]) &&
-                    !seen[other]) {
-                    seen[order[found++] = other] = true;
-                }
-            }
-        }
-    }
-}
-
-static bool number_nodes(equations *work)
-{
-    const elastic_model *model = work->model;
-    int count = (int)model->elements.count * SHAPES;
-    uint32_t *parents = calloc((size_t)count, sizeof *parents);
-    int *order = calloc(model->elements.count, sizeof *order);
-    bool *seen = calloc(model->elements.count, sizeof *seen);
-    work->nodes = calloc((size_t)count, sizeof *work->nodes);
-    bool ok = parents && order && seen && work->nodes;
-    for (int k = 0; ok && k < count; k++) {
-        parents[k] = (uint32_t)k;
-        work->nodes[k] = UNNUMBERED;
-    }
-    for (size_t k = 0; ok && k < model->joints.count; k++) {
-        share_nodes(&model->joints.items[k], parents);
-    }
-    for (int k = 0; ok && k < count * BRICK_SIDES; k++) {
-        int node = k / BRICK_SIDES;
-        int side = k % BRICK_SIDES;
-        if ((model->elements.items[node / SHAPES].held_sides >> side & 1) &&
-            SHAPE_KINDS[node % SHAPES][side / 2] == side % 2) {
-            work->nodes[root_of(parents, node)] = HELD;
-        }
-    }
-    if (ok) {
-        order_elements(model, order, seen);
-    }
-    for (int k = 0; ok && k < count; k++) {
-        int node = order[k / SHAPES] * SHAPES + k % SHAPES;
-        int *shared = &work->nodes[root_of(parents, node)];
-        if (*shared == UNNUMBERED) {
-            *shared = work->size;
-            work->size += 3;
-        }
-        work->nodes[node] = *shared;
-    }
-    free(parents);
-    free(order);
-    free(seen);
-    return ok;
-}
-
-static int *find_first_columns(const equations *work)
-{
-    int *first = calloc((size_t)work->size + 1, sizeof *first);
-    for (int row = 0; first && row < work->size; row++) {
-        first[row] = row;
-    }
-    for (size_t e = 0; first && e < work->model->elements.count; e++) {
-        const int *nodes = work->nodes + e * SHAPES;
-        int lowest = work->size;
-        for (int s = 0; s < SHAPES; s++) {
-            lowest = nodes[s] != HELD && nodes[s] < lowest ? nodes[s] : lowest;
-        }
-        for (int k = 0; k < FREEDOMS; k++) {
-            int row = nodes[k / 3] + k % 3;
-            if (nodes[k / 3] != HELD && lowest < first[row]) {
-                first[row] = lowest;
-            }
-        }
-    }
-    return first;
 }
 
 // Along one axis, the slope of a shape has one of six factors: three values and three slopes.
@@ -215,9 +97,9 @@ static inline double sum_along(const double a[ORDER], const double b[ORDER])
     return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]) + a[4] * b[4];
 }
 
-// The integrals of all products of two slopes. They are summed one axis at a time, since most of
+// The integrals of all products of two slopes, in a unit brick. They are summed one axis at a time, since most of
 // them share the first two sums.
-static void integrate_slopes(const elastic_problem *problem, const factor_tables *factors,
+static void integrate_slopes(const factor_tables *factors,
                              const element *brick, double products[FREEDOMS][FREEDOMS])
 {
     double along_z[FACTOR_PAIRS][ORDER][ORDER];
@@ -240,16 +122,11 @@ static void integrate_slopes(const elastic_problem *problem, const factor_tables
             }
         }
     }
-    vec3 half_mm = half_size_mm(problem, brick->layer);
     for (int a = 0; a < FREEDOMS; a++) {
-        for (int first = 0; first <= a; first += SHAPES) {
-            double scale = half_mm.x * half_mm.y * half_mm.z /
-                           (half_mm.at[a / SHAPES] * half_mm.at[first / SHAPES]);
-            for (int b = first; b < first + SHAPES && b <= a; b++) {
-                const uint8_t *pair = factors->pairs[a][b];
-                products[a][b] = products[b][a] =
-                    scale * sum_along(along_y[pair[2]][pair[1]], factors->at[pair[0]]);
-            }
+        for (int b = 0; b <= a; b++) {
+            const uint8_t *pair = factors->pairs[a][b];
+            products[a][b] = products[b][a] =
+                sum_along(along_y[pair[2]][pair[1]], factors->at[pair[0]]);
         }
     }
 }
@@ -260,27 +137,38 @@ static void lame_constants(double poisson, double *lambda, double *mu)
     *lambda = poisson / ((1 + poisson) * (1 - 2 * poisson));
 }
 
-static void add_stiffness(const equations *work, const int *nodes,
-                          double products[FREEDOMS][FREEDOMS], skyline *matrix)
+static void add_stiffness(const equations *work, size_t index, double products[FREEDOMS][FREEDOMS],
+                          const skyline *matrix)
 {
     double lambda = 0;
     double mu = 0;
     lame_constants(work->model->problem.poissons_ratio, &lambda, &mu);
+    vec3 half_mm = half_size_mm(&work->model->problem, work->model->elements.items[index].layer);
+    double scales[3][3];
+    for (int k = 0; k < 9; k++) {
+        scales[k / 3][k % 3] =
+            half_mm.x * half_mm.y * half_mm.z / (half_mm.at[k / 3] * half_mm.at[k % 3]);
+    }
+    const int *nodes = work->numbered.nodes + index * SHAPES;
     for (int a = 0; a < SHAPES; a++) {
         for (int b = 0; b < SHAPES; b++) {
             if (nodes[b] == HELD || nodes[b] > nodes[a]) {
                 continue;
             }
-            double along = products[a][b] + products[SHAPES + a][SHAPES + b] +
-                           products[2 * SHAPES + a][2 * SHAPES + b];
+            double own[3][3];
+#pragma GCC unroll 9
+            for (int k = 0; k < 9; k++) {
+                own[k / 3][k % 3] =
+                    scales[k / 3][k % 3] * products[k / 3 * SHAPES + a][k % 3 * SHAPES + b];
+            }
+            double along = own[0][0] + own[1][1] + own[2][2];
 #pragma GCC unroll 9
             for (int k = 0; k < 9; k++) {
                 int i = k / 3;
                 int j = k % 3;
                 if (j <= i || nodes[b] < nodes[a]) {
                     *skyline_entry(matrix, nodes[a] + i, nodes[b] + j) +=
-                        lambda * products[i * SHAPES + a][j * SHAPES + b] +
-                        mu * (products[j * SHAPES + a][i * SHAPES + b] + (i == j ? along : 0));
+                        lambda * own[i][j] + mu * (own[j][i] + (i == j ? along : 0));
                 }
             }
         }
@@ -300,14 +188,14 @@ static void assemble(const equations *work, skyline *matrix)
             continue;
         }
         // Along a straight wall most elements are alike.
-        integrate_slopes(&model->problem, &factors, &bricks[e], products);
+        integrate_slopes(&factors, &bricks[e], products);
         for (size_t twin = e; twin < model->elements.count; twin++) {
-            bool alike = bricks[twin].layer == bricks[e].layer;
+            bool alike = true;
             for (int point = 0; alike && point < BRICK_POINTS; point++) {
                 alike = bricks[twin].weights[point] == bricks[e].weights[point];
             }
             if (alike) {
-                add_stiffness(work, work->nodes + twin * SHAPES, products, matrix);
+                add_stiffness(work, twin, products, matrix);
                 done[twin] = true;
             }
         }
@@ -324,7 +212,7 @@ static double apply_load(const equations *work, double *forces)
         double low_mm = greater(problem->load_low_mm, problem->levels_mm[layer]);
         double part_mm = lesser(problem->load_high_mm, problem->levels_mm[layer + 1]) - low_mm;
         for (int k = 0; work->model->loaded[layer] >= 0 && k < ORDER; k++) {
-            const int *nodes = work->nodes + work->model->loaded[layer] * SHAPES;
+            const int *nodes = work->numbered.nodes + work->model->loaded[layer] * SHAPES;
             double z_mm = low_mm + part_mm * (1 + GAUSS_PLACES[k]) / 2 - problem->levels_mm[layer];
             double share_mm = part_mm * GAUSS_WEIGHTS[k] / 2;
             shape_values at;
@@ -393,7 +281,7 @@ static void read_response(const equations *work, elastic_response *out)
         vec3 half_mm = half_size_mm(&work->model->problem, brick->layer);
         vec3 movements[SHAPES];
         for (int s = 0; s < SHAPES; s++) {
-            int node = work->nodes[e * SHAPES + s];
+            int node = work->numbered.nodes[e * SHAPES + s];
             movements[s] = node == HELD ? v3(0, 0, 0) : v3_from(work->movements + node);
         }
         for (int point = 0; point < BRICK_POINTS; point++) {
@@ -413,35 +301,20 @@ static elastic_outcome solve_numbered(equations *work, skyline *matrix, double *
                                       elastic_response *out)
 {
     double length_mm = apply_load(work, forces);
-    for (int row = 0; row < work->size; row++) {
+    for (int row = 0; row < work->numbered.size; row++) {
         work->movements[row] = forces[row] /= length_mm;
     }
     assemble(work, matrix);
     if (!skyline_solve(matrix, work->movements, work->threads)) {
         return ELASTIC_NOT_HELD;
     }
-    for (int row = 0; row < work->size; row++) {
+    for (int row = 0; row < work->numbered.size; row++) {
         out->movement_mm += forces[row] * work->movements[row];
     }
     if (out->movement_mm > 0) {
         read_response(work, out);
     }
     return ELASTIC_SOLVED;
-}
-
-double elastic_cost(const elastic_model *model)
-{
-    equations work = {.model = model};
-    int *first =
-        model->elements.count > 0 && number_nodes(&work) ? find_first_columns(&work) : NULL;
-    double cost = first || model->elements.count == 0 ? (double)model->elements.count * ELEMENT_COST
-                                                      : INFINITY;
-    for (int row = 0; first && row < work.size; row++) {
-        cost += (double)(row - first[row]) * (row - first[row]) / 2;
-    }
-    free(first);
-    free(work.nodes);
-    return cost;
 }
 
 elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic_response *out)
@@ -456,16 +329,16 @@ elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic
     }
     equations work = {.model = model, .threads = threads};
     skyline matrix = {0};
-    int *first = number_nodes(&work) ? find_first_columns(&work) : NULL;
-    double *forces = calloc((size_t)work.size + 1, sizeof *forces);
-    work.movements = calloc((size_t)work.size + 1, sizeof *work.movements);
-    bool ready = first && skyline_begin(&matrix, work.size, first) && forces && work.movements;
+    bool ready = unknowns_number(model, &work.numbered) &&
+                 skyline_begin(&matrix, work.numbered.size, work.numbered.first_columns);
+    double *forces = calloc((size_t)work.numbered.size + 1, sizeof *forces);
+    work.movements = calloc((size_t)work.numbered.size + 1, sizeof *work.movements);
+    ready = ready && forces && work.movements;
     elastic_outcome outcome =
         ready ? solve_numbered(&work, &matrix, forces, out) : ELASTIC_NO_MEMORY;
     skyline_free(&matrix);
-    free(first);
     free(forces);
     free(work.movements);
-    free(work.nodes);
+    unknowns_free(&work.numbered);
     return outcome;
 }
