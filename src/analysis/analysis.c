@@ -101,7 +101,8 @@ static bool run_stages(run_view *run, const finding_stream *stream, memo *known,
     return (check_limits(run, stream, rows, told) && check_dwells(run, told)) || fail_memory(error);
 }
 
-bool analysis_make(run_view run, const finding_stream *stream, memo *known, analysis *out, kerf_error *error)
+bool analysis_make(run_view run, const finding_stream *stream, memo *known, analysis *out,
+                   kerf_error *error)
 {
     const kerf_job *job = run.job;
     remarks_free(&out->told);

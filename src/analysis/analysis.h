@@ -39,7 +39,8 @@ typedef struct finding_stream {
 
 // `out` is zeroed, or is an earlier analysis of the same run, whose memory is used again.
 // `known` keeps results for other runs of the same job, and may be NULL.
-bool analysis_make(run_view run, const finding_stream *stream, memo *known, analysis *out, kerf_error *error);
+bool analysis_make(run_view run, const finding_stream *stream, memo *known, analysis *out,
+                   kerf_error *error);
 void analysis_free(analysis *results);
 
 // These two make rows by the stages that need only the samples before, at a cost that follows the

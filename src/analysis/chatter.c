@@ -216,7 +216,8 @@ static void solve_kind(void *context, size_t index, size_t end, int worker)
     kind->limit_mm = (float)chatter_limit_mm(&scope->cut, &deepest, scope->rpm, kind->key.max_risk);
 }
 
-bool find_chatter(const run_view *run, memo *known, physics_row *rows, remarks *told, kerf_error *error)
+bool find_chatter(const run_view *run, memo *known, physics_row *rows, remarks *told,
+                  kerf_error *error)
 {
     chatter_pass pass = {.run = run, .known = known, .rows = rows};
     bool ok = (sort_samples(&pass) &&

@@ -44,7 +44,8 @@ void find_hole_packing(const run_view *run, physics_row *rows);
 void find_hold_loads(const run_view *run, physics_row *rows);
 
 // Chatter risk.
-bool find_chatter(const run_view *run, memo *known, physics_row *rows, remarks *told, kerf_error *error);
+bool find_chatter(const run_view *run, memo *known, physics_row *rows, remarks *told,
+                  kerf_error *error);
 
 // Tab marks and tab loads, and a load of their own for the borrowed rows at a tab.
 bool find_tabs(const run_view *run, physics_row *rows, tab_passes *all);

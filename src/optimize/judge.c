@@ -184,9 +184,9 @@ bool judge_part(kerf_optimization *run, draft *trial, const char **why_not)
     }
     double tolerance_mm = run->job->tolerance_mm;
     // A reclamped blank has cuts of its own.
-    bool is_same = old->blank == old->first_blank && now->blank == now->first_blank &&
-                   (old->blank == now->blank ||
-                    solid_volume_mm3(old->blank) == solid_volume_mm3(now->blank));
+    bool is_same =
+        old->blank == old->first_blank && now->blank == now->first_blank &&
+        (old->blank == now->blank || solid_volume_mm3(old->blank) == solid_volume_mm3(now->blank));
     if (is_same && !stocks_show_same_cuts(now->stock, old->stock,
                                           lesser(SAME_PATH_MM, tolerance_mm / 4), &is_same)) {
         return fail_memory(run->error);

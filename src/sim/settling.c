@@ -23,7 +23,8 @@ const kerf_physics *kerf_sim_settle(kerf_sim *sim, kerf_error *error)
         sim->analysed_at = SIZE_MAX;
         sim->settling.spent += run_size(sim);
         if (!sampler_settle_walls(sim, error) ||
-            !analysis_make(sim_view(sim), &sim->stream, sim->sampler.known, &sim->analysed, error)) {
+            !analysis_make(sim_view(sim), &sim->stream, sim->sampler.known, &sim->analysed,
+                           error)) {
             return NULL;
         }
         sim->analysed_at = sim->moves_done;

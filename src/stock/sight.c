@@ -53,7 +53,8 @@ static bool heights_in_blank(const stock_sight *sight, vec3 plan_mm, span *out)
 
 // A layer or a gap that is thinner than the least step would be met only by chance, so it is left
 // out.
-static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, double step_mm, ray *out)
+static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, double step_mm,
+                  ray *out)
 {
     const stock *work = sight->work;
     span range;
@@ -87,7 +88,8 @@ static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, d
 void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
 {
     if (sight->is_tilted) {
-        march(sight, plan_mm, field_clearance_mm, lesser(sight->work->cell_mm, THINNEST_LAYER_MM), out);
+        march(sight, plan_mm, field_clearance_mm, lesser(sight->work->cell_mm, THINNEST_LAYER_MM),
+              out);
     } else {
         sight->work->model->ops->ray_near(sight->work, plan_mm, out);
     }
@@ -103,7 +105,8 @@ bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm
     const tile *patch = work->dexels ? tile_at(work, at) : NULL;
     const bundle *rays = patch ? &patch->blocks[child_index(at, BLOCK_CELLS)] : NULL;
     if (rays && !rays->below) {
-        return (float)height_mm > work->floor_mm && (float)height_mm < rays->top.z_mm[child_index(at, 1)];
+        return (float)height_mm > work->floor_mm &&
+               (float)height_mm < rays->top.z_mm[child_index(at, 1)];
     }
     ray line;
     sight_ray(sight, plan_mm, &line);

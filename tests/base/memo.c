@@ -11,7 +11,8 @@ Test(memo, finds_just_what_it_has_kept)
     }
     for (int k = 0; k < 3000; k++) {
         double found = -1;
-        cr_assert_eq(memo_find(&known, memo_hash(0, &k, sizeof k), &found, sizeof found), k % 2 == 0);
+        cr_assert_eq(memo_find(&known, memo_hash(0, &k, sizeof k), &found, sizeof found),
+                     k % 2 == 0);
         cr_assert_eq(found, k % 2 ? -1 : k / 2.0);
     }
     memo_free(&known);

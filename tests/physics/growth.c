@@ -3,8 +3,6 @@
 #include "physics/heat.h"
 #include "rig.h"
 
-
-
 static run cut_at(const char *work, const char *tool, int feed)
 {
     char job[200];
@@ -28,8 +26,8 @@ Test(growth, no_load_outgrows_the_feed)
     static const struct {
         kerf_column column;
         double zero, room;
-    } loads[] = {{KERF_COLUMN_CHIP_MM, 0, 1.0001},       {KERF_COLUMN_POWER_W, 0, 1},
-                 {KERF_COLUMN_FORCE_PEAK_N, 0, 1.25},    {KERF_COLUMN_DEFLECTION_MM, 0, 1.25},
+    } loads[] = {{KERF_COLUMN_CHIP_MM, 0, 1.0001},        {KERF_COLUMN_POWER_W, 0, 1},
+                 {KERF_COLUMN_FORCE_PEAK_N, 0, 1.25},     {KERF_COLUMN_DEFLECTION_MM, 0, 1.25},
                  {KERF_COLUMN_TOOL_TEMP_C, AMBIENT_C, 1}, {KERF_COLUMN_WORK_TEMP_C, AMBIENT_C, 1}};
     for (size_t c = 0; c < sizeof cuts / sizeof *cuts; c++) {
         run slow = cut_at(cuts[c][0], cuts[c][1], 300);
@@ -37,7 +35,8 @@ Test(growth, no_load_outgrows_the_feed)
         size_t loaded = 0;
         kerf_sample a;
         kerf_sample b;
-        for (size_t i = 0; kerf_sim_sample(slow.sim, i, &a) && kerf_sim_sample(fast.sim, i, &b); i++) {
+        for (size_t i = 0; kerf_sim_sample(slow.sim, i, &a) && kerf_sim_sample(fast.sim, i, &b);
+             i++) {
             double times = AT(b, FEED_MM_MIN) / AT(a, FEED_MM_MIN);
             loaded += AT(a, FORCE_PEAK_N) > 0;
             for (size_t k = 0; AT(a, FORCE_PEAK_N) > 0 && k < sizeof loads / sizeof *loads; k++) {

@@ -64,6 +64,6 @@ Test(same_cuts, a_higher_pass_of_a_tool_that_undercuts_removes_more)
 {
     tool_spec tool = sample_tool_at(FIRST_UNDERCUTTING_TOOL).spec;
     cr_expect_not(is_like_slot(tool, tool, IN_STEPS));
-    cr_expect(is_like_slot(
-        tool, tool, (path){4, {{5, 5, 2}, {5, 5, -4}, {15, 10, -4}, {25, 15, -4}}}));
+    cr_expect(
+        is_like_slot(tool, tool, (path){4, {{5, 5, 2}, {5, 5, -4}, {15, 10, -4}, {25, 15, -4}}}));
 }

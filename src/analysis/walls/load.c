@@ -69,4 +69,3 @@ bool feature_load(const run_view *run, const sample *place, int side, wall_load 
     out->on_floor = false;
     return true;
 }
-

@@ -1,8 +1,8 @@
-// Classical plate theory, as the estimate and the screen of a feature share it, with D = E t³ / (12 (1 - nu²)).
-// A wall is a cantilever strip of width w, loaded at the height a: u = F * integral of x² / (D w)
-// dx over that height, and the stress is 6 F x / (w t²). A floor is a round plate of radius a,
-// clamped at its rim and loaded at its centre: u = F a² / (16 pi D), and the stress is F (1 + nu)
-// (0.485 ln(a / t) + 0.52) / t².
+// Classical plate theory, as the estimate and the screen of a feature share it, with D = E t³ / (12
+// (1 - nu²)). A wall is a cantilever strip of width w, loaded at the height a: u = F * integral of
+// x² / (D w) dx over that height, and the stress is 6 F x / (w t²). A floor is a round plate of
+// radius a, clamped at its rim and loaded at its centre: u = F a² / (16 pi D), and the stress is F
+// (1 + nu) (0.485 ln(a / t) + 0.52) / t².
 #pragma once
 
 #include "analysis/walls/feature.h"
@@ -69,4 +69,3 @@ static inline void bend_floor(const double reach_mm[SPOKES], double poisson, fea
         .moving_mm3 = 0.13 * M_PI * 4 * least_mm * least_mm * thickness_mm,
     };
 }
-

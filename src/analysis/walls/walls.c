@@ -426,8 +426,8 @@ static bool add_supports(const wall_search *all, thin_support_list *out)
     return true;
 }
 
-bool walls_find(const run_view *run, size_t first_sample, memo *known,
-                thin_support_list *out, kerf_error *error)
+bool walls_find(const run_view *run, size_t first_sample, memo *known, thin_support_list *out,
+                kerf_error *error)
 {
     const material *workpiece = &run->job->material;
     wall_search all = {

@@ -44,12 +44,14 @@ typedef struct failure {
     const action_method *how;
     finding_kind cause;
     line_span lines; // Of the original.
+    size_t finding;
 } failure;
 
 typedef struct action_loop {
     kerf_optimization *run;
     ARRAY(failure) failures;
     ARRAY(attempt) attempts; // Of the present batch.
+    size_t first_declined;   // Those before it are of other files.
     int kept_rounds;         // For the feeds.
     bool compares_each;      // Trial with the original part.
     bool path_changed;
@@ -146,9 +148,10 @@ static bool give_up(action_loop *loop, const action_method *how, const kerf_find
 {
     kerf_optimization *run = loop->run;
     line_span lines = finding_origins(run->current, finding);
-    return (array_push(&loop->failures, (failure){how, finding_kind_of(finding), lines}) ||
+    size_t id = run_finding_id(run, finding);
+    return (array_push(&loop->failures, (failure){how, finding_kind_of(finding), lines, id}) ||
             fail_memory(run->error)) &&
-           run_declined(run, how->kind, lines, run_finding_id(run, finding), why_not);
+           run_declined(run, how->kind, lines, id, why_not);
 }
 
 const char *attempt_guess(const attempt *task, guess_set open)
@@ -287,7 +290,8 @@ static early_test test_of_attempts(action_loop *loop)
         }
         last_line = finding->last_line > last_line ? finding->last_line : last_line;
     }
-    return (early_test){last_line, judge_start, loop, false};
+    return (early_test){
+        .last_line = last_line, .judge = judge_start, .context = loop, .in_stages = true};
 }
 
 // Gives up on each attempt that has not helped, and says in `*all` whether every one has. Without
@@ -307,6 +311,32 @@ static bool judge_help(action_loop *loop, const action_method *how, const draft 
     return ok;
 }
 
+// No program runs until it is within the machine's limits. So such a change is tried again once
+// the path has changed, which may have cured the harm that it did.
+static void forget_limit_failures(action_loop *loop)
+{
+    kerf_optimization *run = loop->run;
+    size_t kept = 0;
+    for (size_t i = 0; i < loop->failures.count; i++) {
+        failure old = loop->failures.items[i];
+        if (old.cause != FINDING_MACHINE_LIMIT) {
+            loop->failures.items[kept++] = old;
+            continue;
+        }
+        size_t told = 0;
+        for (size_t k = 0; k < run->declined.count; k++) {
+            const kerf_change *next = &run->declined.items[k];
+            if (k < loop->first_declined || next->finding != old.finding ||
+                action_kind_named(next->kind) != old.how->kind ||
+                !spans_meet((line_span){next->first_line, next->last_line}, old.lines, 0)) {
+                run->declined.items[told++] = *next;
+            }
+        }
+        run->declined.count = told;
+    }
+    loop->failures.count = kept;
+}
+
 static bool keep(action_loop *loop, const action_method *how, draft *trial)
 {
     kerf_optimization *run = loop->run;
@@ -317,6 +347,9 @@ static bool keep(action_loop *loop, const action_method *how, draft *trial)
                          run_finding_id(run, task->finding), task->message);
     }
     loop->path_changed |= how->make != change_speed;
+    if (how->make != change_speed && run->rounds_left > loop->kept_rounds) {
+        forget_limit_failures(loop);
+    }
     draft_adopt(run, trial);
     return ok;
 }
@@ -399,14 +432,14 @@ static bool try_all_kinds(action_loop *loop)
     return ok;
 }
 
-// Comparing parts takes longer than simulating, and seldom fails. So it is done once for all the
+// Comparing parts can take longer than simulating, and seldom fails. So it is done once for all the
 // actions, and only if that fails are they tried again with a comparison for each.
 bool optimize_actions(kerf_optimization *run)
 {
     action_loop loop = {.run = run,
+                        .first_declined = run->declined.count,
                         .kept_rounds = (int)lesser(FEED_ROUNDS, floor(run->rounds_left / 3.0))};
     size_t applied_count = run->applied.count;
-    size_t declined_count = run->declined.count;
     const char *why_not = NULL;
     bool ok =
         try_all_kinds(&loop) && (!loop.path_changed || judge_part(run, run->current, &why_not));
@@ -421,7 +454,7 @@ bool optimize_actions(kerf_optimization *run)
                              undone->finding, why_not);
     }
     run->applied.count = applied_count;
-    run->declined.count = may_retry ? declined_count : run->declined.count;
+    run->declined.count = may_retry ? loop.first_declined : run->declined.count;
     loop.compares_each = true;
     return ok && (!may_retry || try_all_kinds(&loop));
 }

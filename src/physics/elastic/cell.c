@@ -204,9 +204,10 @@ static void add_prism(const cell_layout *layout, const prism *part, element *bri
 // Exactly -1 or 1 at the layer's ends, so that like elements of different layers are equal.
 static double place_in_layer(const double ends_mm[2], float height_mm)
 {
-    return height_mm == (float)ends_mm[0]   ? -1
-           : height_mm == (float)ends_mm[1] ? 1
-                                            : 2 * (height_mm - ends_mm[0]) / (ends_mm[1] - ends_mm[0]) - 1;
+    return height_mm == (float)ends_mm[0] ? -1
+           : height_mm == (float)ends_mm[1]
+               ? 1
+               : 2 * (height_mm - ends_mm[0]) / (ends_mm[1] - ends_mm[0]) - 1;
 }
 
 void plan_cell_weigh(const plan_cell *cell, const cell_layout *layout,

@@ -97,10 +97,10 @@ static inline double sum_along(const double a[ORDER], const double b[ORDER])
     return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]) + a[4] * b[4];
 }
 
-// The integrals of all products of two slopes, in a unit brick. They are summed one axis at a time, since most of
-// them share the first two sums.
-static void integrate_slopes(const factor_tables *factors,
-                             const element *brick, double products[FREEDOMS][FREEDOMS])
+// The integrals of all products of two slopes, in a unit brick. They are summed one axis at a time,
+// since most of them share the first two sums.
+static void integrate_slopes(const factor_tables *factors, const element *brick,
+                             double products[FREEDOMS][FREEDOMS])
 {
     double along_z[FACTOR_PAIRS][ORDER][ORDER];
     for (int line = 0; line < ORDER * ORDER; line++) {

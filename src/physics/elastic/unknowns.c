@@ -63,8 +63,8 @@ static void find_nodes(const elastic_model *model, front *sweep)
     shape_use *uses = sweep->uses;
     int count = sweep->element_count * SHAPES;
     for (int use = 0; use < count; use++) {
-        uses[use] = (shape_use){(uint32_t)use, .first_use = NO_USE, .entered_at = NOT_YET,
-                                .unknown = HELD};
+        uses[use] =
+            (shape_use){(uint32_t)use, .first_use = NO_USE, .entered_at = NOT_YET, .unknown = HELD};
     }
     share_nodes(model, uses);
     for (int use = 0; use < count; use++) {
@@ -92,7 +92,7 @@ static int next_element(const front *sweep)
     int best = 0;
     int least = INT_MAX;
     for (int e = sweep->element_count - 1; e >= 0; e--) {
-        int score = sweep->is_passed[e]                ? INT_MAX
+        int score = sweep->is_passed[e]               ? INT_MAX
                     : sweep->touched_at[e] == NOT_YET ? INT_MAX - 1
                                                       : sweep->growth[e] + sweep->touched_at[e];
         best = score < least ? e : best;
