@@ -41,7 +41,7 @@ static struct memo_slot *slot_of(const memo *known, uint64_t hash)
 bool memo_find(const memo *known, uint64_t hash, void *result, size_t size)
 {
     size_t end = known && known->count > 0 ? slot_of(known, hash)->end : 0;
-    if (end < size) {
+    if (end == 0 || end < size) {
         return false;
     }
     memcpy(result, known->results.items + end - size, size);
