@@ -18,16 +18,16 @@ typedef struct snapshot_block {
     segment_id segment_ids[LANES];
 } snapshot_block;
 
-// What is noted of a field's block is one word. The segments that may hold its points have the bit
-// of each one's id, modulo SEGMENT_BITS, and their ids are extras.
-enum { SEGMENT_BITS = 62 };
-#define BLOCK_IS_DEEP (UINT64_C(1) << 62)  // The blank holds all of it.
-#define BLOCK_IS_NOTED (UINT64_C(1) << 63) // It may hold material in the tool's way.
+// What is noted of a field's block is one word, which is 0 unless it may hold material in the
+// tool's way. The segments that may hold its points have the bit of each one's id, modulo
+// SEGMENT_BITS, and their ids are extras.
+enum { SEGMENT_BITS = 64 };
 
 // Of a field: a brick with such blocks.
 typedef struct snapshot_brick {
-    int at[3];  // Its corner, in nodes.
-    float peak; // In voxels above the tool's tip.
+    int at[3];    // Its corner, in nodes.
+    float peak;   // In voxels above the tool's tip; no block of it is higher.
+    bool is_deep; // The blank holds all of it.
     uint64_t blocks[8];
 } snapshot_brick;
 

@@ -25,14 +25,10 @@ static void bite_angles(const study *tool, band *part, double first_rad, double 
 // For each arc, a bit for each of the angles at which it is in material.
 static void find_solid_lanes(const study *tool, const ring_arc *arcs, int count, unsigned *lanes)
 {
-    if (!tool->grid) {
+    if (tool->grid) {
+        field_scene_solid_rings(tool->in_field, arcs, count, lanes);
+    } else {
         scene_solid_lanes(tool->around, arcs, count, lanes);
-        return;
-    }
-    for (int i = 0; i < count; i++) {
-        points lines;
-        arc_lines(&arcs[i].lines, &lines);
-        lanes[i] = field_scene_solid_lanes(tool->in_field, &lines, arcs[i].z_mm);
     }
 }
 

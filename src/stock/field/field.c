@@ -72,8 +72,8 @@ static bool begin(stock *work, kerf_error *error)
 {
     static const field_kernels *const by_isa[] = {&field_kernels_baseline, &field_kernels_avx2,
                                                   &field_kernels_avx512};
-    static const scene_kernels *const scenes_by_isa[] = {
-        &scene_kernels_baseline, &scene_kernels_avx2, &scene_kernels_avx512};
+    static const scene_kernels *const scenes_by_isa[] = {&scene_kernels_baseline,
+                                                         &scene_kernels_avx2, &scene_kernels_avx2};
     isa instructions = ISA_BASELINE;
     if (!isa_choose(&instructions, error)) {
         return false;

@@ -24,28 +24,146 @@ static size_t cell_of(const field_scene *around, const int nodes_from_first[3])
 static void add_brick(field_scene *around, const snapshot_brick *noted, const int first[3])
 {
     const int at[3] = {noted->at[0] - first[0], noted->at[1] - first[1], noted->at[2] - first[2]};
-    uint32_t *number = &around->cells.items[cell_of(around, at)];
-    if (*number == 0) {
-        *number = (uint32_t)around->bricks.count++;
-        memcpy(around->bricks.items[*number].blocks, noted->blocks, sizeof noted->blocks);
+    uint32_t *entry = &around->cells.items[cell_of(around, at)];
+    if (*entry == 0) {
+        *entry = 2 * (uint32_t)around->bricks.count + noted->is_deep;
+        memcpy(around->bricks.items[around->bricks.count++].blocks, noted->blocks,
+               sizeof noted->blocks);
         return;
     }
     for (int block = 0; block < 8; block++) {
-        around->bricks.items[*number].blocks[block] |= noted->blocks[block];
+        around->bricks.items[*entry / 2].blocks[block] |= noted->blocks[block];
     }
 }
 
-static bool add_segment(field_scene *around, segment_id cut_by)
+// Leaves the part of a sweep whose axis passes within reach of a point, so that single precision is
+// enough however long the sweep is.
+static void shorten(tilted_sweep *path, vec3 point_mm, double reach_mm)
 {
-    int32_t *first = &around->first_with_bit[cut_by % SEGMENT_BITS];
-    for (int32_t at = *first; at >= 0; at = around->segments.items[at].next) {
-        if (around->segments.items[at].made.cut_by == cut_by) {
+    vec3 from_mm = path->tips_mm[0];
+    vec3 to_mm = path->tips_mm[1];
+    vec3 step_mm = basis_into(&path->frames[0], v3_sub(to_mm, from_mm));
+    double run2 = step_mm.x * step_mm.x + step_mm.y * step_mm.y;
+    if (!path->turns && run2 > reach_mm * reach_mm) {
+        vec3 gap_mm = basis_into(&path->frames[0], v3_sub(point_mm, from_mm));
+        double nearest = clamp((gap_mm.x * step_mm.x + gap_mm.y * step_mm.y) / run2, 0, 1);
+        double share = reach_mm / sqrt(run2);
+        path->tips_mm[0] = v3_mix(from_mm, to_mm, greater(nearest - share, 0));
+        path->tips_mm[1] = v3_mix(from_mm, to_mm, lesser(nearest + share, 1));
+    }
+}
+
+static void describe_ball(const field_scene *around, const tilted_sweep *path,
+                          const tool_section *part, scene_stroke *out)
+{
+    vec3 centres[2];
+    for (int end = 0; end < 2; end++) {
+        vec3 centre_mm =
+            v3_add(path->tips_mm[end],
+                   v3_scale(path->frames[end].z, part->bottom_mm + part->under.corner_mm));
+        centres[end] = v3_scale(v3_sub(centre_mm, around->corner_mm), 1 / around->grid->voxel_mm);
+    }
+    // A plunge may begin too far away for single precision.
+    int nearer = v3_dot(centres[1], centres[1]) < v3_dot(centres[0], centres[0]);
+    vec3 travel = v3_sub(centres[1 - nearer], centres[nearer]);
+    for (int axis = 0; axis < 3; axis++) {
+        out->centre[axis] = (float)centres[nearer].at[axis];
+        out->travel[axis] = (float)travel.at[axis];
+    }
+    out->per_travel2 = (float)(1 / (v3_dot(travel, travel) + 1e-8));
+    const float *row = out->path.step[2];
+    double climb = v3_dot(v3_from_floats(row), centres[0]) + row[3];
+    out->cylinder_from = (float)(out->path.under.corner - greater(climb, 0) -
+                                 out->path.bend / 2 * (out->path.radius + v3_length(travel)));
+}
+
+static bool make_strokes(field_scene *around, segment_id cut_by, kept_segment *out)
+{
+    const field *grid = around->grid;
+    const tool_body *body = segment_body(grid, cut_by - 1);
+    if (!array_reserve(&around->strokes, around->strokes.count + (size_t)body->section_count)) {
+        return false;
+    }
+    tilted_sweep path = field_sweep(grid, cut_by - 1);
+    shorten(&path, around->corner_mm, around->reach_mm + body->radius_mm);
+    *out =
+        (kept_segment){cut_by, (uint32_t)around->strokes.count, (uint32_t)body->section_count, 0};
+    for (const tool_section *part = body->sections; part < body->sections + body->section_count;
+         part++) {
+        scene_stroke *made = &around->strokes.items[around->strokes.count++];
+        stroke_make(&path, part, around->corner_mm, grid->voxel_mm, &made->path);
+        made->cut_by = cut_by;
+        made->within2 = (made->path.radius - around->least) * (made->path.radius - around->least);
+        bool is_flat = made->path.under.corner == 0 && made->path.under.side_down == 0;
+        made->form = isfinite(part->top_mm)         ? FORM_OTHER
+                     : part->under.kind == CAP_BALL ? FORM_BALL
+                     : is_flat                      ? FORM_FLAT
+                                                    : FORM_OTHER;
+        if (made->form == FORM_BALL) {
+            describe_ball(around, &path, part, made);
+        }
+    }
+    return true;
+}
+
+static bool has_segment(const field_scene *around, segment_id cut_by, uint32_t layers)
+{
+    for (uint32_t k = 0; k < layers; k++) {
+        if (around->strokes.items[around->layers.items[k].strokes[cut_by % SEGMENT_BITS]].cut_by ==
+            cut_by) {
             return true;
         }
     }
-    scene_segment added = {.made.cut_by = cut_by, .next = *first};
-    *first = (int32_t)around->segments.count;
-    return array_push(&around->segments, added);
+    return false;
+}
+
+// `layers_with` counts the layers that have each bit. About half are repeats, at random, so one is
+// stored all the same, but not counted.
+static bool add_segment(field_scene *around, segment_id cut_by, uint32_t layers_with[SEGMENT_BITS])
+{
+    unsigned bit = cut_by % SEGMENT_BITS;
+    kept_segment *kept = &around->kept[cut_by % KEPT_SEGMENTS];
+    if (kept->cut_by != cut_by) {
+        if (has_segment(around, cut_by, layers_with[bit])) {
+            return true;
+        }
+        if (!make_strokes(around, cut_by, kept)) {
+            return false;
+        }
+    }
+    while (layers_with[bit] + kept->stroke_count > around->layers.count) {
+        if (!array_reserve(&around->layers, around->layers.count + 1)) {
+            return false;
+        }
+        around->layers.items[around->layers.count++].bits = 0;
+    }
+    bool is_new = kept->last_scene != around->number;
+    for (uint32_t k = 0; k < kept->stroke_count; k++) {
+        scene_layer *vacant = &around->layers.items[layers_with[bit]];
+        vacant->strokes[bit] = kept->first_stroke + k;
+        vacant->bits |= (uint64_t)is_new << bit;
+        layers_with[bit] += is_new;
+    }
+    kept->last_scene = around->number;
+    return true;
+}
+
+static bool add_segments(field_scene *around, const snapshot_part *parts, size_t count)
+{
+    uint32_t layers_with[SEGMENT_BITS] = {0};
+    around->layers.count = 0;
+    around->number++;
+    for (const snapshot_part *part = parts; part < parts + count; part++) {
+        for (uint32_t k = 0; k < part->extra_count; k++) {
+            if (!add_segment(around, part->extras[k], layers_with)) {
+                return false;
+            }
+        }
+    }
+    while (around->layers.count > 0 && !around->layers.items[around->layers.count - 1].bits) {
+        around->layers.count--;
+    }
+    return true;
 }
 
 typedef struct brick_box {
@@ -87,10 +205,8 @@ static bool clear_scene(field_scene *around, const brick_box *box)
         return false;
     }
     memset(around->cells.items, 0, ((size_t)cells + 1) * sizeof *around->cells.items);
-    memset(around->first_with_bit, -1, sizeof around->first_with_bit);
     around->bricks.items[0] = (scene_brick){{0}};
     around->bricks.count = 1;
-    around->segments.count = around->probe_count = 0;
     return true;
 }
 
@@ -106,7 +222,7 @@ static void set_corner_and_reach(field_scene *around, const int corner[3], vec3 
     if (reach_mm != around->reach_mm || v3_distance(corner_mm, around->corner_mm) > 0) {
         around->corner_mm = corner_mm;
         around->reach_mm = reach_mm;
-        around->strokes.count = 0;
+        around->strokes.count = around->number = 0;
         memset(around->kept, 0, sizeof around->kept);
     }
 }
@@ -120,9 +236,6 @@ bool field_scene_begin(field_scene *around, const field *grid, vec3 tip_mm, cons
         for (uint32_t k = 0; k < part->count; k++) {
             add_brick(around, &part->bricks[k], box.first);
         }
-        for (uint32_t k = 0; ok && k < part->extra_count; k++) {
-            ok = add_segment(around, part->extras[k]);
-        }
     }
     vec3 tip = field_in_voxels(grid, tip_mm);
     vec3 low = field_in_voxels(grid, grid->work->bounds.low);
@@ -135,7 +248,7 @@ bool field_scene_begin(field_scene *around, const field *grid, vec3 tip_mm, cons
         around->rows[axis][1] = (float)(frame->y.at[axis] / grid->voxel_mm);
         around->rows[axis][2] = (float)(frame->z.at[axis] / grid->voxel_mm);
         around->rows[axis][3] = (float)(tip.at[axis] - corner[axis]);
-        around->first[axis] = (float)(box.first[axis] - corner[axis]);
+        around->first[axis] = (float)(box.first[axis] - 0.5 - corner[axis]);
         around->low[axis] = (float)(greater(low.at[axis], box.first[axis] - 0.5) - corner[axis]);
         around->high[axis] =
             (float)(lesser(high.at[axis], box.last[axis] + BRICK_SIDE - 0.5) - corner[axis]);
@@ -145,56 +258,15 @@ bool field_scene_begin(field_scene *around, const field *grid, vec3 tip_mm, cons
     around->peak_mm = lesser(box.peak * grid->voxel_mm,
                              pose_under_top_mm((pose){tip_mm, frame->z}, grid->work->bounds));
     set_corner_and_reach(around, corner, tip_mm, radius_mm);
-    return ok;
+    return ok && add_segments(around, parts, count);
 }
 
 void field_scene_free(field_scene *around)
 {
     array_free(&around->cells);
     array_free(&around->bricks);
-    array_free(&around->segments);
+    array_free(&around->layers);
     array_free(&around->strokes);
-}
-
-// Leaves the part of a sweep whose axis passes within reach of a point, so that single precision is
-// enough however long the sweep is.
-static void shorten(tilted_sweep *path, vec3 point_mm, double reach_mm)
-{
-    vec3 from_mm = path->tips_mm[0];
-    vec3 to_mm = path->tips_mm[1];
-    vec3 step_mm = basis_into(&path->frames[0], v3_sub(to_mm, from_mm));
-    double run2 = step_mm.x * step_mm.x + step_mm.y * step_mm.y;
-    if (!path->turns && run2 > reach_mm * reach_mm) {
-        vec3 gap_mm = basis_into(&path->frames[0], v3_sub(point_mm, from_mm));
-        double nearest = clamp((gap_mm.x * step_mm.x + gap_mm.y * step_mm.y) / run2, 0, 1);
-        double share = reach_mm / sqrt(run2);
-        path->tips_mm[0] = v3_mix(from_mm, to_mm, greater(nearest - share, 0));
-        path->tips_mm[1] = v3_mix(from_mm, to_mm, lesser(nearest + share, 1));
-    }
-}
-
-void field_scene_find_strokes(field_scene *around, scene_strokes *wanted)
-{
-    scene_strokes *kept = &around->kept[wanted->cut_by % KEPT_SEGMENTS];
-    if (kept->cut_by == wanted->cut_by) {
-        *wanted = *kept;
-        return;
-    }
-    const field *grid = around->grid;
-    const tool_body *body = segment_body(grid, wanted->cut_by - 1);
-    if (!array_reserve(&around->strokes, around->strokes.count + (size_t)body->section_count)) {
-        around->failed = true;
-        return;
-    }
-    tilted_sweep path = field_sweep(grid, wanted->cut_by - 1);
-    shorten(&path, around->corner_mm, around->reach_mm + body->radius_mm);
-    wanted->first = (uint32_t)around->strokes.count;
-    wanted->count = (uint32_t)body->section_count;
-    *kept = *wanted;
-    for (int k = 0; k < body->section_count; k++) {
-        stroke_make(&path, &body->sections[k], around->corner_mm, grid->voxel_mm,
-                    &around->strokes.items[around->strokes.count++]);
-    }
 }
 
 static vec3 point_on_line_mm(const field_scene *around, const line_probe *lines, int lane,
@@ -206,13 +278,11 @@ static vec3 point_on_line_mm(const field_scene *around, const line_probe *lines,
     return v3_add(around->corner_mm, v3_scale(at, around->grid->voxel_mm));
 }
 
-bool field_scene_ask_blank(const field_scene *around, line_probe *lines, int lane, float height_mm)
+float field_scene_blank_mm(const field_scene *around, float x, float y, float z)
 {
-    lines->asked_mm[lane] = height_mm;
     // With no reach a mesh gives only the sign, which is much quicker.
-    lines->blank_mm[lane] = (float)solid_near_distance_mm(
-        around->grid->work->blank, point_on_line_mm(around, lines, lane, height_mm), 0, NULL);
-    return lines->blank_mm[lane] < 0;
+    vec3 at_mm = v3_add(around->corner_mm, v3_scale(v3(x, y, z), around->grid->voxel_mm));
+    return (float)solid_near_distance_mm(around->grid->work->blank, at_mm, 0, NULL);
 }
 
 static unsigned solid_at(field_scene *around, line_probe *probed, const float heights_mm[LANES],
@@ -221,29 +291,40 @@ static unsigned solid_at(field_scene *around, line_probe *probed, const float he
     return around->grid->cutter->scenes->solid_lanes(around, probed, heights_mm, lanes);
 }
 
-static unsigned solid_across(field_scene *around, line_probe *probed, float height_mm)
+static void set_heights(float heights_mm[LANES], float height_mm)
 {
-    float heights_mm[LANES];
     for (int lane = 0; lane < LANES; lane++) {
         heights_mm[lane] = height_mm;
     }
+}
+
+static unsigned solid_across(field_scene *around, line_probe *probed, float height_mm)
+{
+    if (height_mm < probed->enter_mm || height_mm > probed->leave_mm) {
+        return 0;
+    }
+    float heights_mm[LANES];
+    set_heights(heights_mm, height_mm);
     return solid_at(around, probed, heights_mm, ALL_LANES);
 }
 
 unsigned field_scene_solid_lanes(field_scene *around, const points *lines, float height_mm)
 {
-    line_probe probed;
-    around->grid->cutter->scenes->begin_lines(around, lines, &probed);
-    return solid_across(around, &probed, height_mm);
+    float heights_mm[LANES];
+    set_heights(heights_mm, height_mm);
+    return field_scene_solid_points(around, lines, heights_mm, ALL_LANES);
 }
 
-static void begin_range(field_scene *around, const points *lines, float low_mm, float high_mm,
-                        line_probe *out)
+unsigned field_scene_solid_points(field_scene *around, const points *lines,
+                                  const float heights_mm[LANES], unsigned lanes)
 {
-    around->grid->cutter->scenes->begin_lines(around, lines, out);
-    out->number = ++around->probe_count;
-    out->low_mm = low_mm;
-    out->high_mm = high_mm;
+    return around->grid->cutter->scenes->solid_points(around, lines, heights_mm, lanes);
+}
+
+void field_scene_solid_rings(field_scene *around, const struct ring_arc *arcs, int count,
+                             unsigned *lanes)
+{
+    around->grid->cutter->scenes->solid_rings(around, arcs, count, lanes);
 }
 
 // Material often ends at the top of the blank, which a plain one gives in closed form. One look
@@ -330,7 +411,7 @@ void field_scene_rays(field_scene *around, const points *lines, float low_mm, fl
 {
     float voxel_mm = (float)around->grid->voxel_mm;
     line_probe probed;
-    begin_range(around, lines, low_mm, high_mm, &probed);
+    around->grid->cutter->scenes->begin_lines(around, lines, low_mm, high_mm, &probed);
     float widths_mm[LANES][RAY_MAX_CROSSINGS];
     for (int lane = 0; lane < LANES; lane++) {
         out[lane].count = 0;
@@ -395,13 +476,13 @@ void field_scene_ray(field_scene *around, const points *lines, int lane, float l
         copies.y_mm[k] = lines->y_mm[lane];
     }
     line_probe probed;
-    begin_range(around, &copies, low_mm, high_mm, &probed);
+    around->grid->cutter->scenes->begin_lines(around, &copies, low_mm, high_mm, &probed);
     float inset_mm = lesser_float(LINE_INSET_MM, (high_mm - low_mm) / 4);
     float last_mm = high_mm - inset_mm;
     float step_mm = STEP_BESIDE * (float)around->grid->voxel_mm;
     out->count = 0;
     float at_mm = low_mm;
-    for (int first = 0; at_mm < last_mm; first += LANES) {
+    for (int first = 0; at_mm < last_mm && at_mm <= probed.leave_mm; first += LANES) {
         float heights_mm[LANES];
         for (int k = 0; k < LANES; k++) {
             heights_mm[k] = lesser_float(low_mm + inset_mm + (float)(first + k) * step_mm, last_mm);
@@ -429,17 +510,19 @@ segment_id field_scene_segment_at(const field_scene *around, vec3 point_mm)
     vec3 at = v3_scale(v3_sub(point_mm, around->corner_mm), 1 / grid->voxel_mm);
     int near[3];
     for (int axis = 0; axis < 3; axis++) {
-        near[axis] = (int)floor(at.at[axis] - around->first[axis] + 0.5);
+        near[axis] = (int)floor(at.at[axis] - around->first[axis]);
     }
-    uint64_t bits = around->bricks.items[around->cells.items[cell_of(around, near)]]
+    uint64_t bits = around->bricks.items[around->cells.items[cell_of(around, near)] / 2]
                         .blocks[brick_index((node){near[0], near[1], near[2]}) / BLOCK_NODES];
     // The last segment is in every set.
-    bool names_some = __builtin_popcountll(bits & ~(BLOCK_IS_NOTED | BLOCK_IS_DEEP)) > 1;
+    bool names_some = __builtin_popcountll(bits) > 1;
     double best_mm = field_surface_distance_mm(grid, 0, point_mm, NULL);
     segment_id best = 0;
-    for (size_t k = 0; k < around->segments.count; k++) {
-        segment_id cut_by = around->segments.items[k].made.cut_by;
-        if (!names_some || bits >> cut_by % SEGMENT_BITS & 1) {
+    for (size_t k = 0; k < around->layers.count; k++) {
+        const scene_layer *named = &around->layers.items[k];
+        for (uint64_t left = named->bits & (names_some ? bits : UINT64_MAX); left;
+             left &= left - 1) {
+            segment_id cut_by = around->strokes.items[named->strokes[__builtin_ctzll(left)]].cut_by;
             double depth_mm = field_surface_distance_mm(grid, cut_by, point_mm, NULL);
             if (depth_mm > best_mm || (depth_mm == best_mm && cut_by < best)) {
                 best_mm = depth_mm;

@@ -6,6 +6,8 @@
 #include "stock/field/stroke.h"
 #include "stock/snapshot.h"
 
+struct ring_arc;
+
 // The part of a tool's surface that can be in material at a sample.
 typedef struct tool_front {
     float ahead_x, ahead_y; // In the tool's frame; both are 0 for a plunge.
@@ -26,27 +28,48 @@ typedef struct zone_shot {
     float ahead_spread, height_spread; // The width of a voxel along the feed, and along the axis.
     segment_id last_cut_by;            // It counts as noted in every block; 0 before the first cut.
     snapshots *into;
-    segment_id listed[SEGMENT_BITS]; // The last with each bit, which saves most repeats.
 } zone_shot;
 
-// A segment's strokes, among the scene's.
-typedef struct scene_strokes {
-    segment_id cut_by;
-    uint32_t first, count;
-} scene_strokes;
+// Neighbouring lanes that are tried against the same strokes. It is the same for all vectors, so
+// that the results are too.
+enum { GROUP_LANES = 8, GROUPS = LANES / GROUP_LANES };
 
-typedef struct scene_segment {
-    scene_strokes made; // They are looked up when first needed; until then there are none.
-    // The lines of one probe that it is known to miss.
-    uint32_t probe_number, missed;
-    int32_t next; // With the same bit; -1 for none.
-} scene_segment;
+// The commonest sections have shorter tests. Both have no top.
+typedef enum section_form { FORM_BALL, FORM_FLAT, FORM_OTHER } section_form;
+
+typedef struct scene_stroke {
+    section_form form;
+    float within2; // It holds only points whose squared distance from its axis is less.
+    // A ball's centre goes straight, and the cylinder on it holds no point that starts lower than
+    // `cylinder_from` in its frame.
+    float centre[3], travel[3], per_travel2, cylinder_from;
+    stroke path;
+    segment_id cut_by;
+    // The lines that are being searched, in its frame: the start and then the travel of their feet,
+    // and what a millimetre of height adds to each.
+    float feet[GROUPS][6][GROUP_LANES], per_mm[6];
+} scene_stroke;
+
+// Strokes by their segments' bits. Those that share a bit lie in different layers.
+typedef struct scene_layer {
+    uint64_t bits;
+    // For each group of the lines that are being searched: the strokes that have not been compared
+    // with them yet, and those that they are not known to miss.
+    uint64_t unseen[GROUPS], may_meet[GROUPS];
+    uint32_t strokes[SEGMENT_BITS];
+} scene_layer;
+
+typedef struct kept_segment {
+    segment_id cut_by;
+    uint32_t first_stroke, stroke_count;
+    uint32_t last_scene; // The number of the last that had it.
+} kept_segment;
 
 typedef struct scene_brick {
     uint64_t blocks[8];
 } scene_brick;
 
-enum { KEPT_SEGMENTS = 256 };
+enum { KEPT_SEGMENTS = 1024 };
 
 // Reused from sample to sample. A zeroed one is ready.
 typedef struct field_scene {
@@ -57,8 +80,9 @@ typedef struct field_scene {
     double reach_mm;  // From the corner to any point that is asked about.
     float least;      // A sweep holds the points that are deeper in it than this.
 
-    // The noted bricks lie in a box of `across` bricks, whose first node is at `first`. Its cells
-    // have their numbers, with X running fastest, and brick 0 stands for all that were not noted.
+    // The noted bricks lie in a box of `across` bricks, which begins at `first`. Its cells
+    // have twice their numbers, plus 1 if they are deep in the blank. X runs fastest, and brick 0
+    // stands for all that were not noted.
     float first[3];
     float low[3], high[3]; // What of that box is within the blank's bounds.
     int across[3];
@@ -66,13 +90,12 @@ typedef struct field_scene {
     ARRAY(scene_brick) bricks;
 
     bool tries_all; // Points are tried against all the segments, not only their own blocks'.
-    uint32_t probe_count;
-    int32_t first_with_bit[SEGMENT_BITS];
-    ARRAY(scene_segment) segments;
+    ARRAY(scene_layer) layers;
     // Neighbouring samples meet the same segments, so strokes are kept while the corner and the
     // reach stay.
-    ARRAY(stroke) strokes;
-    scene_strokes kept[KEPT_SEGMENTS];
+    ARRAY(scene_stroke) strokes;
+    uint32_t number; // Of scenes since then.
+    kept_segment kept[KEPT_SEGMENTS];
     bool failed; // Memory ran out at some time.
 } field_scene;
 
@@ -91,6 +114,14 @@ static inline void field_scene_forget(field_scene *around)
 
 // The lines that are in material at one height.
 unsigned field_scene_solid_lanes(field_scene *around, const points *lines, float height_mm);
+
+// Which of `lanes` are in material, each at its own height.
+unsigned field_scene_solid_points(field_scene *around, const points *lines,
+                                  const float heights_mm[LANES], unsigned lanes);
+
+// For each arc, a bit for each of the angles at which it is in material.
+void field_scene_solid_rings(field_scene *around, const struct ring_arc *arcs, int count,
+                             unsigned *lanes);
 
 // The material on each line between two heights. Its ends are found to within a length, but no more
 // closely than SURFACE_VOXELS.
@@ -111,23 +142,26 @@ typedef struct line_probe {
     float foot[3][LANES]; // Their places at the height of the tip.
     // The height at which the blank was last asked about, and the least that its distance was.
     float asked_mm[LANES], blank_mm[LANES];
-    // If they are asked about at many heights: their number in the scene, and that range. Else 0.
-    uint32_t number;
-    float low_mm, high_mm;
+    // The heights that they may be asked about, and those between which they are in the scene's
+    // box.
+    float low_mm, high_mm, enter_mm, leave_mm;
 } line_probe;
 
-// Gives one of the segments its strokes, unless memory runs out.
-void field_scene_find_strokes(field_scene *around, scene_strokes *wanted);
-
-// Whether the blank holds one of the lines at a height.
-bool field_scene_ask_blank(const field_scene *around, line_probe *lines, int lane, float height_mm);
+// The least that a place's distance from the blank is, which is negative inside it.
+float field_scene_blank_mm(const field_scene *around, float x, float y, float z);
 
 typedef struct scene_kernels {
     void (*note_zone)(zone_shot *shot);
-    void (*begin_lines)(const field_scene *around, const points *lines, line_probe *out);
+    // A scene has one probe at a time.
+    void (*begin_lines)(field_scene *around, const points *lines, float low_mm, float high_mm,
+                        line_probe *out);
     // Which of `lanes` are in material, each at its own height.
     unsigned (*solid_lanes)(field_scene *around, line_probe *lines, const float heights_mm[LANES],
                             unsigned lanes);
+    unsigned (*solid_points)(const field_scene *around, const points *lines,
+                             const float heights_mm[LANES], unsigned lanes);
+    void (*solid_rings)(const field_scene *around, const struct ring_arc *arcs, int count,
+                        unsigned *lanes);
     // Narrows the ranges of height in which the lines cross a surface.
     void (*find_surfaces)(field_scene *around, line_probe *lines, bool low_is_inside,
                           float within_mm, float low_mm[LANES], float width_mm[LANES]);
@@ -137,4 +171,5 @@ typedef struct scene_kernels {
                             unsigned lanes, float low_mm[LANES], float high_mm[LANES]);
 } scene_kernels;
 
-extern const scene_kernels scene_kernels_baseline, scene_kernels_avx2, scene_kernels_avx512;
+// They work on eight lanes at a time, so AVX-512 has none of its own.
+extern const scene_kernels scene_kernels_baseline, scene_kernels_avx2;

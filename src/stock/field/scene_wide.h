@@ -1,188 +1,282 @@
-// The inner loops of a field's scenes.
+// The inner loops of a field's scenes. Which stroke will hold a point cannot be foreseen, so it is
+// quicker to try a group of lanes against all that their blocks name than to stop early.
 #pragma once
 
+#define WIDE_MOST_BYTES 32
+
+#include "stock/arc_lines.h"
 #include "stock/field/crossing_wide.h"
+#include "stock/field/scene_held_wide.h"
 #include "stock/field/snapshot_wide.h"
-#include "stock/lanes_wide.h"
 
 #include <string.h>
 
-static void begin_lines(const field_scene *around, const points *lines, line_probe *out)
+enum { WHOLE_GROUP = (1 << GROUP_LANES) - 1, WHOLE_VECTOR = (1 << WIDTH) - 1 };
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares k.
+#define FOR_VECTORS_OF_GROUP(k) _Pragma("GCC unroll 2") for (int k = 0; k < GROUP_LANES; k += WIDTH)
+
+// Sixteen places, and what was noted there.
+typedef struct point_set {
+    float at[3][LANES];
+    uint32_t cells[LANES], blocks[LANES];
+    uint64_t named[GROUPS];
+    unsigned noted; // Lanes.
+} point_set;
+
+KERNEL wide3 load3(const float values[3][LANES], int first)
 {
-    out->number = 0;
+    return (wide3){load(values[0] + first), load(values[1] + first), load(values[2] + first)};
+}
+
+// Finds the blocks of `lanes`.
+KERNEL void look_up(const field_scene *around, unsigned lanes, point_set *tried)
+{
+    unsigned within = 0;
     FOR_EACH_VECTOR(k)
     {
+        wide_mask is_within = bits_mask(lanes >> k);
+        wide_mask nodes[3];
+#pragma GCC unroll 3
         for (int axis = 0; axis < 3; axis++) {
-            const float *row = around->rows[axis];
-            store(out->foot[axis] + k,
-                  load(lines->x_mm + k) * row[0] + load(lines->y_mm + k) * row[1] + row[3]);
+            wide place = load(tried->at[axis] + k);
+            is_within &= (place > around->low[axis]) & (place < around->high[axis]);
+            place -= around->first[axis];
+            nodes[axis] = __builtin_convertvector((wide)((wide_mask)place & is_within), wide_mask);
         }
+        within |= mask_bits(is_within) << k;
+        wide_mask row = (nodes[2] >> 3) * around->across[1] + (nodes[1] >> 3);
+        store(tried->cells + k,
+              (wide)((row * around->across[0] + (nodes[0] >> 3) + 1) & is_within));
+        store(tried->blocks + k,
+              (wide)((nodes[0] >> 2 & 1) | (nodes[1] >> 1 & 2) | (nodes[2] & 4)));
+    }
+    tried->noted = 0;
+    for (int first = 0; first < LANES; first += GROUP_LANES) {
+        if (!(within >> first & WHOLE_GROUP)) {
+            continue;
+        }
+        uint64_t named = 0;
+        unsigned unnoted = 0;
+#pragma GCC unroll 8
+        for (int k = GROUP_LANES - 1; k >= 0; k--) {
+            uint32_t number = around->cells.items[tried->cells[first + k]] / 2;
+            uint64_t word = around->bricks.items[number].blocks[tried->blocks[first + k]];
+            named |= word;
+            unnoted = 2 * unnoted + (word == 0);
+        }
+        tried->named[first / GROUP_LANES] = named;
+        tried->noted |= (unnoted ^ WHOLE_GROUP) << first;
+    }
+}
+
+// Those of `lanes` that the blank may not hold.
+KERNEL unsigned lanes_near_blank(const field_scene *around, const point_set *tried, unsigned lanes)
+{
+    if (around->grid->work->blank_is_box || !lanes) {
+        return 0;
+    }
+    unsigned deep = 0;
+#pragma GCC unroll 16
+    for (int lane = LANES - 1; lane >= 0; lane--) {
+        deep = 2 * deep + around->cells.items[tried->cells[lane]] % 2;
+    }
+    return lanes & ~deep;
+}
+
+KERNEL float blank_at_lane_mm(const field_scene *around, const point_set *tried, int lane)
+{
+    return field_scene_blank_mm(around, tried->at[0][lane], tried->at[1][lane], tried->at[2][lane]);
+}
+
+KERNEL wide foot_of(const field_scene *around, const points *lines, int first, int axis)
+{
+    const float *row = around->rows[axis];
+    return load(lines->x_mm + first) * row[0] + load(lines->y_mm + first) * row[1] + row[3];
+}
+
+// Which of a group's `lanes` no stroke holds.
+KERNEL unsigned points_left(const field_scene *around, const point_set *tried, int first,
+                            unsigned lanes)
+{
+    for (const scene_layer *some = around->layers.items, *end = some + around->layers.count;
+         some < end && lanes; some++) {
+        unsigned held = 0;
+        for (uint64_t bits = tried->named[first / GROUP_LANES] & some->bits; bits;
+             bits &= bits - 1) {
+            const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
+            FOR_VECTORS_OF_GROUP(k)
+            {
+                held |= places_held(cut, load3(tried->at, first + k), lanes >> k & WHOLE_VECTOR,
+                                    around->least)
+                        << k;
+            }
+        }
+        lanes &= ~held;
+    }
+    return lanes;
+}
+
+static unsigned solid_points(const field_scene *around, const points *lines,
+                             const float heights_mm[LANES], unsigned lanes)
+{
+    point_set tried;
+    FOR_EACH_VECTOR(k)
+    {
+#pragma GCC unroll 3
+        for (int axis = 0; axis < 3; axis++) {
+            store(tried.at[axis] + k,
+                  foot_of(around, lines, k, axis) + load(heights_mm + k) * around->rows[axis][2]);
+        }
+    }
+    look_up(around, lanes, &tried);
+    unsigned filled = 0;
+    for (int first = 0; first < LANES; first += GROUP_LANES) {
+        unsigned noted = tried.noted >> first & WHOLE_GROUP;
+        filled |= noted ? points_left(around, &tried, first, noted) << first : 0;
+    }
+    for (unsigned left = lanes_near_blank(around, &tried, filled); left;) {
+        int lane = next_lane(&left);
+        filled &= ~((unsigned)(blank_at_lane_mm(around, &tried, lane) >= 0) << lane);
+    }
+    return filled;
+}
+
+static void solid_rings(const field_scene *around, const ring_arc *arcs, int count, unsigned *lanes)
+{
+    for (int i = 0; i < count; i++) {
+        points lines;
+        arc_lines(&arcs[i].lines, &lines);
+        float heights_mm[LANES];
+        FOR_EACH_VECTOR(k)
+        {
+            store(heights_mm + k, splat(arcs[i].z_mm));
+        }
+        lanes[i] = solid_points(around, &lines, heights_mm, ALL_LANES);
+    }
+}
+
+static void begin_lines(field_scene *around, const points *lines, float low_mm, float high_mm,
+                        line_probe *out)
+{
+    wide enter_mm = splat(INFINITY);
+    wide leave_mm = splat(-INFINITY);
+    FOR_EACH_VECTOR(k)
+    {
+        wide from_mm = splat(-INFINITY);
+        wide to_mm = splat(INFINITY);
+#pragma GCC unroll 3
+        for (int axis = 0; axis < 3; axis++) {
+            wide foot = foot_of(around, lines, k, axis);
+            store(out->foot[axis] + k, foot);
+            float rate = around->rows[axis][2];
+            float per_rate = 1 / (rate + copysignf(TINY, rate));
+            // The box is widened, for rounding.
+            wide first_mm = (around->low[axis] - 0.1F - foot) * per_rate;
+            wide second_mm = (around->high[axis] + 0.1F - foot) * per_rate;
+            from_mm = wide_greater(from_mm, wide_lesser(first_mm, second_mm));
+            to_mm = wide_lesser(to_mm, wide_greater(first_mm, second_mm));
+        }
+        enter_mm = pick(from_mm < to_mm, wide_lesser(enter_mm, from_mm), enter_mm);
+        leave_mm = pick(from_mm < to_mm, wide_greater(leave_mm, to_mm), leave_mm);
         store(out->asked_mm + k, splat(0));
         store(out->blank_mm + k, splat(0));
     }
-}
-
-// A point is within a cylinder's radius for one stretch of its travel, and highest at an end of
-// that.
-KERNEL wide_mask held_by_flat(const stroke *path, wide3 start, wide3 step, float least)
-{
-    wide per_run2 = 1 / (step.x * step.x + step.y * step.y + TINY);
-    wide nearest = -(start.x * step.x + start.y * step.y) * per_run2;
-    wide3 near = travelled(start, step, nearest);
-    wide room2 =
-        (path->radius - least) * (path->radius - least) - (near.x * near.x + near.y * near.y);
-    wide half = safe_sqrt(room2 * per_run2);
-    wide from = wide_greater(nearest - half, splat(0));
-    wide to = wide_lesser(nearest + half, splat(1));
-    return (room2 > 0) & (from <= to) &
-           (start.z + wide_greater(step.z * from, step.z * to) > least);
-}
-
-// The square of the distance from a ball's centre, or from the axis above it. Most often all the
-// points are on one side of the centre, and one moment is enough.
-KERNEL wide from_turning_ball2(const stroke *path, wide3 start, wide3 step, unsigned lanes)
-{
-    wide low = start.z + wide_lesser(step.z, splat(0));
-    wide high = start.z + wide_greater(step.z, splat(0));
-    wide3 from_centre = {start.x, start.y, start.z - path->under.corner};
-    wide gap2 = splat(INFINITY);
-    if (mask_bits(high >= path->under.corner) & lanes) {
-        wide3 near = nearest_in_turn(from_centre, step);
-        near.z = wide_lesser(near.z, splat(0));
-        gap2 = pick(high >= path->under.corner, length2(near), gap2);
-    }
-    if (mask_bits(low < path->under.corner) & lanes) {
-        wide nearing = -(from_centre.x * step.x + from_centre.y * step.y + from_centre.z * step.z);
-        wide3 near =
-            travelled(from_centre, step, wide_clamp(nearing / (length2(step) + TINY), 0, 1));
-        near.z = wide_lesser(near.z, splat(0));
-        gap2 = pick(low < path->under.corner, wide_lesser(gap2, length2(near)), gap2);
-    }
-    return gap2;
-}
-
-// Whether points lie deeper than `least`. Most are settled where the axis is nearest to them.
-KERNEL unsigned held_by(const stroke *path, stroke_kind kind, wide3 at, unsigned lanes, float least)
-{
-    wide3 start = rows_times(path->start, at);
-    wide3 step = travel_of(path, kind, at);
-    if (kind == STROKE_BALL_TURNING) {
-        return mask_bits(from_turning_ball2(path, start, step, lanes) <
-                         (path->radius - least) * (path->radius - least));
-    }
-    if (kind == STROKE_ANY && path->under.corner == 0 && path->under.side_down == 0 &&
-        path->height == INFINITY) {
-        return mask_bits(held_by_flat(path, start, step, least));
-    }
-    if (kind != STROKE_ANY) {
-        return mask_bits(stroke_depth(path, kind, start, step, splat(least), least) > least);
-    }
-    wide3 near = nearest_in_turn(start, step);
-    wide radius = wide_sqrt(near.x * near.x + near.y * near.y);
-    unsigned held = mask_bits(level_depth(path, radius, near.z) > least);
-    unsigned open = lanes & ~held &
-                    mask_bits((path->radius - radius > least) &
-                              (start.z + wide_greater(step.z, splat(0)) > least));
-    return open ? held | (open & mask_bits(stroke_depth(path, kind, start, step, splat(least),
-                                                        least) > least))
-                : held;
-}
-
-KERNEL unsigned lanes_held(const stroke *path, stroke_kind kind, float at[3][LANES], unsigned lanes,
-                           float least)
-{
-    unsigned held = 0;
-    for (int k = 0; k < LANES; k += WIDTH) {
-        unsigned own = lanes >> k & ((1U << WIDTH) - 1);
-        if (own) {
-            held |= held_by(path, kind, (wide3){load(at[0] + k), load(at[1] + k), load(at[2] + k)},
-                            own, least)
-                    << k;
+    out->enter_mm = lane_least(enter_mm);
+    out->leave_mm = -lane_least(-leave_mm);
+    out->low_mm = greater_float(low_mm, out->enter_mm);
+    out->high_mm = lesser_float(high_mm, out->leave_mm);
+    for (size_t k = 0; k < around->layers.count; k++) {
+        scene_layer *some = &around->layers.items[k];
+        for (int group = 0; group < GROUPS; group++) {
+            some->unseen[group] = some->bits;
+            some->may_meet[group] = 0;
         }
     }
-    return held;
 }
 
-// The lines that stay outside a stroke's radius over all their range. One plane beside the axis
-// shows it: the distance from that is linear in both height and time.
-static unsigned lanes_missed(const field_scene *around, const stroke *path, const line_probe *lines)
+// Puts a group of the lines in a stroke's frame. Returns false if they all stay outside its radius.
+// One plane beside the axis shows that: the distance from it is linear in both height and time.
+KERNEL bool show_lines(const field_scene *around, const line_probe *lines, int first,
+                       scene_stroke *cut)
 {
+    const stroke *path = &cut->path;
+    float *per_mm = cut->per_mm;
+#pragma GCC unroll 6
+    for (int k = 0; k < 6; k++) {
+        const float *row = (k < 3 ? path->start : path->step)[k % 3];
+        per_mm[k] =
+            row[0] * around->rows[0][2] + row[1] * around->rows[1][2] + row[2] * around->rows[2][2];
+    }
     float middle_mm = (lines->low_mm + lines->high_mm) / 2;
     float half_mm = lines->high_mm - middle_mm;
-    float leans[2][2]; // At the start and the end, across the stroke's axis.
-    for (int k = 0; k < 4; k++) {
-        const float *row = (k / 2 ? path->end : path->start)[k % 2];
-        leans[k / 2][k % 2] = half_mm * (row[0] * around->rows[0][2] + row[1] * around->rows[1][2] +
-                                         row[2] * around->rows[2][2]);
-    }
     unsigned missed = 0;
-    FOR_EACH_VECTOR(k)
+    FOR_VECTORS_OF_GROUP(k)
     {
-        wide3 at = {load(lines->foot[0] + k) + middle_mm * around->rows[0][2],
-                    load(lines->foot[1] + k) + middle_mm * around->rows[1][2],
-                    load(lines->foot[2] + k) + middle_mm * around->rows[2][2]};
-        wide3 start = rows_times(path->start, at);
-        wide3 step = rows_times(path->step, at);
+        float(*feet)[GROUP_LANES] = cut->feet[first / GROUP_LANES];
+        wide3 foot = load3(lines->foot, first + k);
+        wide own[6];
+#pragma GCC unroll 6
+        for (int row = 0; row < 6; row++) {
+            own[row] = row_times((row < 3 ? path->start : path->step)[row % 3], foot);
+            store(feet[row] + k, own[row]);
+            own[row] += middle_mm * per_mm[row];
+        }
+        wide3 start = {own[0], own[1], own[2]};
+        wide3 step = {own[3], own[4], own[5]};
         wide3 out = nearest_in_turn(start, step);
-        wide first = out.x * start.x + out.y * start.y;
-        wide last = first + (out.x * step.x + out.y * step.y);
-        wide least = wide_lesser(first - wide_abs(out.x * leans[0][0] + out.y * leans[0][1]),
-                                 last - wide_abs(out.x * leans[1][0] + out.y * leans[1][1]));
-        wide needed = (path->radius - around->least) * wide_sqrt(out.x * out.x + out.y * out.y);
-        missed |= mask_bits(least > needed) << k;
+        wide at_start = out.x * start.x + out.y * start.y;
+        wide at_end = at_start + (out.x * step.x + out.y * step.y);
+        wide start_lean = out.x * per_mm[0] + out.y * per_mm[1];
+        wide end_lean = start_lean + (out.x * per_mm[3] + out.y * per_mm[4]);
+        wide least = wide_lesser(at_start - half_mm * wide_abs(start_lean),
+                                 at_end - half_mm * wide_abs(end_lean));
+        missed |=
+            mask_bits(least * wide_abs(least) > cut->within2 * (out.x * out.x + out.y * out.y))
+            << k;
     }
-    return missed;
+    return missed != WHOLE_GROUP;
 }
 
-// Which of `lanes` a segment holds.
-KERNEL unsigned lanes_in_segment(field_scene *around, scene_segment *tried, const line_probe *lines,
-                                 float at[3][LANES], unsigned lanes)
+// As points_left, for the lines at these heights.
+KERNEL unsigned lines_left(field_scene *around, const line_probe *lines,
+                           const float heights_mm[LANES], uint64_t named, int first, unsigned lanes)
 {
-    if (tried->made.count == 0) {
-        field_scene_find_strokes(around, &tried->made);
-    }
-    uint32_t end = tried->made.first + tried->made.count;
-    if (lines->number && tried->probe_number != lines->number) {
-        tried->probe_number = lines->number;
-        tried->missed = ALL_LANES;
-        for (uint32_t part = tried->made.first; part < end; part++) {
-            tried->missed &= lanes_missed(around, &around->strokes.items[part], lines);
+    int group = first / GROUP_LANES;
+    for (scene_layer *some = around->layers.items, *end = some + around->layers.count;
+         some < end && lanes; some++) {
+        for (uint64_t bits = named & some->unseen[group]; bits; bits &= bits - 1) {
+            int bit = __builtin_ctzll(bits);
+            some->may_meet[group] |=
+                (uint64_t)show_lines(around, lines, first,
+                                     &around->strokes.items[some->strokes[bit]])
+                << bit;
         }
-    }
-    lanes &= lines->number ? ~tried->missed : ALL_LANES;
-    unsigned held = 0;
-    for (uint32_t part = tried->made.first; part < end && lanes; part++) {
-        held |=
-            lanes & FOR_KIND(&around->strokes.items[part], lanes_held, at, lanes, around->least);
+        some->unseen[group] &= ~named;
+        unsigned held = 0;
+        for (uint64_t bits = named & some->may_meet[group]; bits; bits &= bits - 1) {
+            const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
+            FOR_VECTORS_OF_GROUP(k)
+            {
+                wide own[6];
+#pragma GCC unroll 6
+                for (int row = 0; row < 6; row++) {
+                    own[row] = load(cut->feet[group][row] + k) +
+                               load(heights_mm + first + k) * cut->per_mm[row];
+                }
+                held |= travels_held(cut, (wide3){own[0], own[1], own[2]},
+                                     (wide3){own[3], own[4], own[5]}, lanes >> k & WHOLE_VECTOR,
+                                     around->least)
+                        << k;
+            }
+        }
         lanes &= ~held;
-    }
-    return held;
-}
-
-// Each lane is tried against the segments of its own block, whose bits are in two halves.
-KERNEL unsigned lanes_left(field_scene *around, const line_probe *lines, uint64_t segments,
-                           uint32_t halves[2][LANES], float at[3][LANES], unsigned lanes)
-{
-    for (; segments && lanes; segments &= segments - 1) {
-        int bit = __builtin_ctzll(segments);
-        unsigned named = 0;
-        FOR_EACH_VECTOR(k)
-        {
-            named |= mask_bits(
-                         (wide_mask)((wide_whole)load(halves[bit / 32] + k) << (31 - bit % 32)) < 0)
-                     << k;
-        }
-        for (int32_t index = around->first_with_bit[bit]; index >= 0 && (lanes & named);) {
-            scene_segment *tried = &around->segments.items[index];
-            lanes &= ~lanes_in_segment(around, tried, lines, at, lanes & named);
-            index = tried->next;
-        }
     }
     return lanes;
 }
 
 // The blank's last distance on a line often settles the next point too.
-KERNEL unsigned lanes_in_blank(const field_scene *around, line_probe *lines,
+KERNEL unsigned lanes_in_blank(const field_scene *around, line_probe *lines, const point_set *tried,
                                const float heights_mm[LANES], unsigned lanes)
 {
     unsigned known = 0;
@@ -198,7 +292,9 @@ KERNEL unsigned lanes_in_blank(const field_scene *around, line_probe *lines,
     inside &= known;
     for (unsigned left = lanes & ~known; left;) {
         int lane = next_lane(&left);
-        inside |= (unsigned)field_scene_ask_blank(around, lines, lane, heights_mm[lane]) << lane;
+        lines->asked_mm[lane] = heights_mm[lane];
+        lines->blank_mm[lane] = blank_at_lane_mm(around, tried, lane);
+        inside |= (unsigned)(lines->blank_mm[lane] < 0) << lane;
     }
     return inside & lanes;
 }
@@ -206,61 +302,27 @@ KERNEL unsigned lanes_in_blank(const field_scene *around, line_probe *lines,
 static unsigned solid_lanes(field_scene *around, line_probe *lines, const float heights_mm[LANES],
                             unsigned lanes)
 {
-    float at[3][LANES];
-    uint32_t cells[LANES];
-    uint32_t blocks[LANES];
-    unsigned within = 0;
+    point_set tried;
     FOR_EACH_VECTOR(k)
     {
-        wide_mask is_within = bits_mask(lanes >> k);
-        wide_mask nodes[3];
 #pragma GCC unroll 3
         for (int axis = 0; axis < 3; axis++) {
-            wide place = load(lines->foot[axis] + k) + load(heights_mm + k) * around->rows[axis][2];
-            store(at[axis] + k, place);
-            is_within &= (place > around->low[axis]) & (place < around->high[axis]);
-            place -= around->first[axis] - 0.5F;
-            nodes[axis] = __builtin_convertvector((wide)((wide_mask)place & is_within), wide_mask);
+            store(tried.at[axis] + k,
+                  load(lines->foot[axis] + k) + load(heights_mm + k) * around->rows[axis][2]);
         }
-        within |= mask_bits(is_within) << k;
-        wide_mask row = (nodes[2] >> 3) * around->across[1] + (nodes[1] >> 3);
-        store(cells + k, (wide)((row * around->across[0] + (nodes[0] >> 3) + 1) & is_within));
-        store(blocks + k, (wide)((nodes[0] >> 2 & 1) | (nodes[1] >> 1 & 2) | (nodes[2] & 4)));
     }
-    if (!within) {
-        return 0;
-    }
-    uint32_t halves[2][LANES];
-    uint64_t all = 0;
-    unsigned noted = 0;
-    unsigned deep = 0;
-    FOR_EACH_VECTOR(k)
-    {
-        wide_whole low = {0};
-        wide_whole high = {0};
-        if (within >> k & ((1U << WIDTH) - 1)) {
-#pragma GCC unroll 16
-            for (int lane = 0; lane < WIDTH; lane++) {
-                uint64_t word = around->bricks.items[around->cells.items[cells[k + lane]]]
-                                    .blocks[blocks[k + lane]];
-                all |= word;
-                low[lane] = (uint32_t)word;
-                high[lane] = (uint32_t)(word >> 32);
-            }
+    look_up(around, lanes, &tried);
+    unsigned filled = 0;
+    for (int first = 0; first < LANES; first += GROUP_LANES) {
+        unsigned noted = tried.noted >> first & WHOLE_GROUP;
+        if (noted) {
+            uint64_t named = around->tries_all ? UINT64_MAX : tried.named[first / GROUP_LANES];
+            filled |= lines_left(around, lines, heights_mm, named, first, noted) << first;
         }
-        store(halves[0] + k, (wide)low);
-        store(halves[1] + k, (wide)high);
-        noted |= mask_bits((high & (uint32_t)(BLOCK_IS_NOTED >> 32)) != 0) << k;
-        deep |= mask_bits((high & (uint32_t)(BLOCK_IS_DEEP >> 32)) != 0) << k;
     }
-    if (around->tries_all) {
-        all = UINT64_MAX;
-        memset(halves, 0xff, sizeof halves);
-    }
-    noted = lanes_left(around, lines, all & ~(BLOCK_IS_NOTED | BLOCK_IS_DEEP), halves, at, noted);
-    return around->grid->work->blank_is_box || !(noted & ~deep)
-               ? noted
-               : (noted & deep) | lanes_in_blank(around, lines, heights_mm, noted & ~deep);
+    unsigned near = lanes_near_blank(around, &tried, filled);
+    return near ? (filled & ~near) | lanes_in_blank(around, lines, &tried, heights_mm, near)
+                : filled;
 }
 
 static void find_surfaces(field_scene *around, line_probe *lines, bool low_is_inside,
@@ -290,5 +352,5 @@ static void find_surfaces(field_scene *around, line_probe *lines, bool low_is_in
 
 #define THESE_SCENE_KERNELS                                                                        \
     {                                                                                              \
-        note_zone, begin_lines, solid_lanes, find_surfaces, cross_lines                            \
+        note_zone, begin_lines, solid_lanes, solid_points, solid_rings, find_surfaces, cross_lines \
     }
