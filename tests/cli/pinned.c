@@ -19,10 +19,10 @@ TestEachIsa(pinned, volumes_and_meshes_are_the_same_everywhere)
     } jobs[] = {
         {POCKET, "box:0,0,-6:22,16,0", "dexel", 655.500160306,
          "a2e9678240398596b6f10fa5d07c5537b0eb7170b24c7292c134720f48d145e9"},
-        {POCKET, "box:0,0,-6:22,16,0", "field", 655.706460327,
-         "db27393246533d8a2ee03fe55d77af8c9edb1c57107e84fed395414bf16eab4d"},
-        {ROTARY, "cylinder:x,16,0,22", "field", 420.578430542,
-         "ae4310f3facf3cc606103971fe0cb39ec646fac6a58e1dd36becaff144310396"},
+        {POCKET, "box:0,0,-6:22,16,0", "field", 655.707180054,
+         "f744935b3bb34732231c7ae4f057917e2c3b1f35e42dd1bdb9e999c72a1f24aa"},
+        {ROTARY, "cylinder:x,16,0,22", "field", 420.578396851,
+         "7e8d73151dcabf43afec8d3e4b08a66be551c6baa77805e75da4d010953684c3"},
     };
     for (size_t k = 0; k < COUNT_OF(jobs); k++) {
         run_result run =

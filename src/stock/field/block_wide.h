@@ -1,57 +1,121 @@
-// A stroke's depths at the nodes of one block, and the cut that they make.
+// A stroke's depths at the nodes of blocks.
 #pragma once
 
 #include "stock/field/bounds_wide.h"
-#include "stock/field/share_wide.h"
 
-// Some nodes of a block's lowest layer, in the tool's frame, as stroke_depth wants them.
+// How a block's nodes lie from its centre in the tool's frame: at the start, in their travel, and
+// at the end. They are alike for all the blocks of a stroke.
+typedef struct node_offsets {
+    float start[3][BLOCK_NODES], step[3][BLOCK_NODES], end[3][BLOCK_NODES];
+} node_offsets;
+
+// From a block's centre to some nodes of its lowest layer, along a row.
+KERNEL wide layer_offsets(const float row[3], int first)
+{
+    return (load(NODE_X + first) - 1.5F) * row[0] + (load(NODE_Y + first) - 1.5F) * row[1] -
+           1.5F * row[2];
+}
+
+KERNEL void find_offsets(const stroke *restrict path, node_offsets *restrict out)
+{
+    for (int row = 0; row < 3; row++) {
+        for (int first = 0; first < LAYER_NODES; first += WIDTH) {
+            wide start = layer_offsets(path->start[row], first);
+            wide step = layer_offsets(path->step[row], first);
+#pragma GCC unroll 4
+            for (int k = 0; k < 4; k++) {
+                int at = first + k * LAYER_NODES;
+                store(out->start[row] + at, start);
+                store(out->step[row] + at, step);
+                store(out->end[row] + at, start + step);
+                start += path->start[row][2];
+                step += path->step[row][2];
+            }
+        }
+    }
+}
+
+// Points in the tool's frame, as stroke_depth wants them.
 typedef struct column {
     wide3 start, step;
 } column;
 
+KERNEL column centre_of(const cube_bounds *over, int block)
+{
+    return (column){
+        {splat(over->start[0][block]), splat(over->start[1][block]), splat(over->start[2][block])},
+        {splat(over->step[0][block]), splat(over->step[1][block]), splat(over->step[2][block])}};
+}
+
+KERNEL wide3 offset_by(wide3 centre, const float offsets[3][BLOCK_NODES], int at)
+{
+    return (wide3){centre.x + load(offsets[0] + at), centre.y + load(offsets[1] + at),
+                   centre.z + load(offsets[2] + at)};
+}
+
+KERNEL column nodes_at(const node_offsets *offsets, stroke_kind kind, column centre, int at)
+{
+    return (column){offset_by(centre.start, offsets->start, at),
+                    may_turn(kind) ? offset_by(centre.step, offsets->step, at) : centre.step};
+}
+
 KERNEL bool is_at_end(stroke_kind kind)
 {
-    return kind == STROKE_AT_END || kind == STROKE_CAP_AT_END;
+    return kind == STROKE_WALL_AT_END || kind == STROKE_BALL_AT_END || kind == STROKE_CAP_AT_END;
 }
 
-KERNEL column columns_at(const stroke *path, stroke_kind kind, node corner, int first)
+// For any kind but STROKE_ANY.
+KERNEL void find_depths(const stroke *restrict path, stroke_kind kind,
+                        const node_offsets *restrict offsets, column centre, float *restrict depths)
 {
-    wide3 at = {load(NODE_X + first) + (float)corner.i, load(NODE_Y + first) + (float)corner.j,
-                splat((float)corner.k)};
-    column nodes = {rows_times(is_at_end(kind) ? path->end : path->start, at),
-                    travel_of(path, kind, at)};
-    if (kind == STROKE_AT_END || kind == STROKE_UNDER_BALL) {
-        nodes.start.z -= path->under.corner;
+    if (kind == STROKE_LEVEL_UPRIGHT) {
+        for (int first = 0; first < LAYER_NODES; first += WIDTH) {
+            column nodes = nodes_at(offsets, kind, centre, first);
+            wide3 near =
+                travelled(nodes.start, nodes.step, nearest_to_axis(path, nodes.start, nodes.step));
+            wide radius = wide_sqrt(near.x * near.x + near.y * near.y);
+            for (int at = first; at < BLOCK_NODES; at += LAYER_NODES) {
+                store(depths + at,
+                      level_depth(path, radius, centre.start.z + load(offsets->start[2] + at)));
+            }
+        }
+        return;
     }
-    return nodes;
-}
-
-KERNEL void climb(const stroke *path, stroke_kind kind, column *nodes)
-{
-    const float(*rows)[4] = is_at_end(kind) ? path->end : path->start;
-    nodes->start.z += rows[2][2];
-    if (kind != STROKE_LEVEL_UPRIGHT) {
-        nodes->start.x += rows[0][2];
-        nodes->start.y += rows[1][2];
+    bool has_moments = !is_at_end(kind) && kind != STROKE_INSIDE && kind != STROKE_FLOOR;
+    for (int at = 0; has_moments && at < BLOCK_NODES; at += WIDTH) {
+        column nodes = nodes_at(offsets, kind, centre, at);
+        store(depths + at, deepest_moment(path, kind, nodes.start, nodes.step));
     }
-    if (may_turn(kind)) {
-        nodes->step = (wide3){nodes->step.x + path->step[0][2], nodes->step.y + path->step[1][2],
-                              nodes->step.z + path->step[2][2]};
+    wide3 end = travelled(centre.start, centre.step, splat(1));
+#pragma GCC unroll 2
+    for (int at = 0; at < BLOCK_NODES; at += WIDTH) {
+        column nodes = nodes_at(offsets, kind, centre, at);
+        store(depths + at,
+              has_moments
+                  ? depth_at(path, kind, travelled(nodes.start, nodes.step, load(depths + at)))
+              : is_at_end(kind)      ? depth_at(path, kind, offset_by(end, offsets->end, at))
+              : kind == STROKE_FLOOR ? nodes.start.z + wide_greater(nodes.step.z, splat(0))
+                                     : splat(FIELD_BAND));
     }
 }
 
 // Near a flat tool's edge, most points are deepest on its wall or on its flat. Returns the others.
-KERNEL wide_mask try_flat_faces(const stroke *path, column nodes, wide floor, float ceiling,
-                                wide *depth)
+// `in_wall` is the depth in the cylinder at `moment`, when they are nearest to the axis.
+KERNEL wide_mask try_flat_faces(const stroke *path, column nodes, wide moment, wide in_wall,
+                                wide floor, float ceiling, wide *depth)
 {
-    wide3 near = nearest_in_turn(nodes.start, nodes.step);
+    wide near_z = nodes.start.z + nodes.step.z * moment;
     wide3 high = travelled(nodes.start, nodes.step, pick(nodes.step.z > 0, splat(1), splat(0)));
-    wide in_wall = path->radius - wide_sqrt(near.x * near.x + near.y * near.y);
     wide within = path->radius - wide_clamp(high.z, 0, path->radius);
-    wide_mask is_exact = (near.z >= wide_greater(in_wall, splat(0))) |
+    wide_mask is_exact = (near_z >= wide_greater(in_wall, splat(0))) |
                          (high.x * high.x + high.y * high.y < within * within);
-    *depth = wide_lesser(in_wall, high.z);
-    return ~is_exact & (*depth > floor) & (wide_lesser(in_wall, near.z) < ceiling);
+    // A point that is both beside the wall and under the flat is as far as the edge at least.
+    wide beside = wide_lesser(in_wall, splat(0));
+    wide under = wide_lesser(high.z, splat(0));
+    wide_mask is_far = beside * beside + under * under > floor * floor;
+    wide most = wide_lesser(in_wall, high.z);
+    *depth = pick(is_far, wide_lesser(most, floor), most);
+    return ~is_exact & (*depth > floor) & (wide_lesser(in_wall, near_z) < ceiling);
 }
 
 KERNEL wide_mask try_first_bracket(const stroke *path, column nodes, wide floor, float ceiling,
@@ -62,130 +126,101 @@ KERNEL wide_mask try_first_bracket(const stroke *path, column nodes, wide floor,
     return is_open(around, floor, ceiling, DEPTH_TOLERANCE);
 }
 
-// Few nodes need a search, mostly those at the tool's edge, so they are gathered to fill vectors.
-// Where the true depth is below the node's floor or above `ceiling`, the result only says so.
-static void search_depths(const stroke *restrict path, node corner, const float *floors,
-                          float ceiling, float *restrict depths)
+enum { SEARCHED_BLOCKS = 16 };
+
+// Few nodes need a search, mostly those at the tool's edge. They are gathered from several blocks
+// to fill vectors.
+typedef struct node_search {
+    float depths[SEARCHED_BLOCKS * BLOCK_NODES];
+    int blocks, count;
+    // Each node's index in `depths`, in ten bits, and then its block's corner, in three times six.
+    int32_t nodes[SEARCHED_BLOCKS * BLOCK_NODES + WIDTH];
+    float floors[SEARCHED_BLOCKS * BLOCK_NODES + WIDTH];
+} node_search;
+
+// Adds a block. Where a true depth is below the node's floor or above `ceiling`, the result will
+// only say so.
+static void search_block(const stroke *restrict path, const node_offsets *restrict offsets,
+                         const cube_bounds *over, int block, const float *floors, float ceiling,
+                         node_search *restrict search)
 {
     bool is_flat =
         path->under.corner == 0 && path->under.side_down == 0 && path->height == INFINITY;
-    uint64_t open = 0;
-    for (int first = 0; first < LAYER_NODES; first += WIDTH) {
-        column nodes = columns_at(path, STROKE_ANY, corner, first);
-        for (int at = first; at < BLOCK_NODES; at += LAYER_NODES) {
-            wide floor = load(floors + at);
-            wide depth;
-            open |= (uint64_t)mask_bits(
-                        is_flat ? try_flat_faces(path, nodes, floor, ceiling, &depth)
-                                : try_first_bracket(path, nodes, floor, ceiling, &depth))
-                    << at;
-            store(depths + at, depth);
-            climb(path, STROKE_ANY, &nodes);
-        }
+    column centre = centre_of(over, block);
+    int first = search->blocks++ * BLOCK_NODES;
+    float *depths = search->depths + first;
+    float moments[BLOCK_NODES];
+    for (int at = 0; is_flat && at < BLOCK_NODES; at += WIDTH) {
+        column nodes = nodes_at(offsets, STROKE_ANY, centre, at);
+        store(moments + at, nearest_moment(nodes.start, nodes.step));
     }
-    while (open) {
-        int32_t chosen[WIDTH] = {0};
-        float floor[WIDTH];
-        store(floor, splat(INFINITY));
-        int count = 0;
-        for (; open && count < WIDTH; open &= open - 1, count++) {
-            chosen[count] = __builtin_ctzll(open);
-            floor[count] = floors[chosen[count]];
-        }
-        wide_mask index = (wide_mask)load(chosen);
-        wide3 at = {__builtin_convertvector((index & 3) + corner.i, wide),
-                    __builtin_convertvector((index >> 2 & 3) + corner.j, wide),
-                    __builtin_convertvector((index >> 4) + corner.k, wide)};
-        wide found = stroke_depth(path, STROKE_ANY, rows_times(path->start, at),
-                                  rows_times(path->step, at), load(floor), ceiling);
-        for (int lane = 0; lane < count; lane++) {
-            depths[chosen[lane]] = found[lane];
+    for (int at = 0; is_flat && at < BLOCK_NODES; at += WIDTH) {
+        column nodes = nodes_at(offsets, STROKE_ANY, centre, at);
+        store(depths + at,
+              depth_at(path, STROKE_WALL, travelled(nodes.start, nodes.step, load(moments + at))));
+    }
+    uint64_t open = 0;
+    for (int at = 0; at < BLOCK_NODES; at += WIDTH) {
+        column nodes = nodes_at(offsets, STROKE_ANY, centre, at);
+        wide floor = load(floors + at);
+        wide depth;
+        wide_mask lanes = is_flat ? try_flat_faces(path, nodes, load(moments + at),
+                                                   load(depths + at), floor, ceiling, &depth)
+                                  : try_first_bracket(path, nodes, floor, ceiling, &depth);
+        open |= (uint64_t)mask_bits(lanes) << at;
+        store(depths + at, depth);
+    }
+    node low = cube_child(over->corner, BRICK_SIDE, block);
+    int32_t common = first | low.i << 10 | low.j << 16 | low.k << 22;
+    int count = search->count;
+    for (; open; open &= open - 1, count++) {
+        int at = __builtin_ctzll(open);
+        search->nodes[count] = common | at;
+        search->floors[count] = floors[at];
+    }
+    search->count = count;
+}
+
+static void finish_search(const stroke *restrict path, float ceiling, node_search *restrict search)
+{
+    store(search->nodes + search->count, splat(0));
+    store(search->floors + search->count, splat(INFINITY));
+    for (int first = 0; first < search->count; first += WIDTH) {
+        wide_mask bits = (wide_mask)load(search->nodes + first);
+        wide3 at = {__builtin_convertvector((bits >> 10 & 63) + (bits & 3), wide),
+                    __builtin_convertvector((bits >> 16 & 63) + (bits >> 2 & 3), wide),
+                    __builtin_convertvector((bits >> 22) + (bits >> 4 & 3), wide)};
+        wide found =
+            stroke_depth(path, STROKE_ANY, rows_times(path->start, at), rows_times(path->step, at),
+                         load(search->floors + first), ceiling);
+        for (int lane = 0; lane < WIDTH && first + lane < search->count; lane++) {
+            search->depths[search->nodes[first + lane] & 1023] = found[lane];
         }
     }
 }
 
-KERNEL void depths_of_block(const stroke *path, stroke_kind kind, node corner, float *depths)
+KERNEL void depths_of_block(const stroke *path, stroke_kind kind, const node_offsets *offsets,
+                            const cube_bounds *over, int block, float *depths)
 {
-    if (kind == STROKE_ANY) {
-        float floors[BLOCK_NODES];
-        for (int first = 0; first < BLOCK_NODES; first += WIDTH) {
-            store(floors + first, splat(-FIELD_BAND));
-        }
-        search_depths(path, corner, floors, INFINITY, depths);
+    if (kind != STROKE_ANY) {
+        find_depths(path, kind, offsets, centre_of(over, block), depths);
         return;
     }
-    for (int first = 0; first < LAYER_NODES; first += WIDTH) {
-        column nodes = columns_at(path, kind, corner, first);
-        for (int at = first; at < BLOCK_NODES; at += LAYER_NODES) {
-            store(depths + at,
-                  stroke_depth(path, kind, nodes.start, nodes.step, splat(-FIELD_BAND), INFINITY));
-            climb(path, kind, &nodes);
-        }
+    float floors[BLOCK_NODES];
+    for (int first = 0; first < BLOCK_NODES; first += WIDTH) {
+        store(floors + first, splat(-FIELD_BAND));
     }
+    node_search search;
+    search.blocks = search.count = 0;
+    search_block(path, offsets, over, block, floors, INFINITY, &search);
+    finish_search(path, INFINITY, &search);
+    memcpy(depths, search.depths, BLOCK_NODES * sizeof *depths);
 }
 
-static void block_depths(const stroke *path, node corner, float depths[BLOCK_NODES])
+static void block_depths(const stroke *path, const cube_bounds *over, int block,
+                         float depths[BLOCK_NODES])
 {
-    FOR_KIND(path, depths_of_block, corner, depths);
-}
-
-// `known` has the depths of STROKE_ANY, or the radii of an upright stroke's columns.
-KERNEL wide depth_in_block(const stroke *path, stroke_kind kind, column nodes, const float *known,
-                           int at)
-{
-    switch (kind) {
-    case STROKE_INSIDE:
-        return splat(FIELD_BAND);
-    case STROKE_ANY:
-        return load(known + at);
-    case STROKE_UPRIGHT_WALL:
-        return path->radius - load(known + at % LAYER_NODES);
-    case STROKE_LEVEL_UPRIGHT:
-        return level_depth(path, load(known + at % LAYER_NODES), nodes.start.z);
-    default:
-        return stroke_depth(path, kind, nodes.start, nodes.step, splat(-FIELD_BAND), FIELD_BAND);
-    }
-}
-
-// Sets the block's floor with the slopes that it has been given. Ahead of the tool, where the next
-// segment is likely to cut again, a level floor will do.
-KERNEL void cut_block(const stroke *restrict path, stroke_kind kind, node corner, uint32_t cut_by,
-                      brick *restrict cells, int block, const float *known)
-{
-    const bool leans = !is_at_end(kind) && kind != STROKE_INSIDE;
-    wide segment_ids = (wide)((wide_mask){0} + (int32_t)cut_by);
-    wide least = splat(FIELD_BAND);
-    wide floor = splat(2 * FIELD_BAND + 1);
-    wide_mask air = {0};
-    float *distance = cells->distance + (ptrdiff_t)block * BLOCK_NODES;
-    uint32_t *made_by = cells->segment_ids + (ptrdiff_t)block * BLOCK_NODES;
-    const float slope[3] = {cells->floor[1][block], cells->floor[2][block], cells->floor[3][block]};
-    for (int first = 0; first < LAYER_NODES; first += WIDTH) {
-        column nodes = columns_at(path, kind, corner, first);
-        wide plane = (load(NODE_X + first) - 1.5F) * slope[0] +
-                     (load(NODE_Y + first) - 1.5F) * slope[1] - 1.5F * slope[2];
-#pragma GCC unroll 4
-        for (int k = 0; k < 4; k++) {
-            int at = first + k * LAYER_NODES;
-            wide before = load(distance + at);
-            wide depth =
-                wide_lesser(depth_in_block(path, kind, nodes, known, at), splat(FIELD_BAND));
-            wide_mask cuts = depth > before + LEAST_CUT;
-            wide after = pick(cuts, depth, before);
-            store(distance + at, after);
-            store(made_by + at, pick(cuts, segment_ids, load(made_by + at)));
-            air += air_at(after);
-            least = wide_lesser(least, after);
-            // All bits set make a NaN, which is never the lesser.
-            floor = wide_lesser((wide)((wide_mask)(after - plane) | (after >= ALL_AIR)), floor);
-            plane += slope[2];
-            climb(path, kind, &nodes);
-        }
-    }
-    cells->material[block] = block_material(air);
-    cells->least[block] = lane_least(least);
-    cells->floor[0][block] = leans ? lane_least(floor) : cells->least[block];
-    for (int axis = 0; !leans && axis < 3; axis++) {
-        cells->floor[1 + axis][block] = 0;
-    }
+    node_offsets offsets;
+    find_offsets(path, &offsets);
+    FOR_KIND(path, depths_of_block, &offsets, over, block, depths);
 }

@@ -55,11 +55,10 @@ typedef struct trend {
 } trend;
 
 // Depth grows as a point nears the axis, and in an open tool section as it rises.
-KERNEL trend trend_of(const stroke *path, stroke_kind kind, wide3 at, int side)
+KERNEL trend trend_of(const stroke *path, stroke_kind kind, wide3 at, wide3 start, wide3 step,
+                      int side)
 {
     const float reach = cube_reach(side);
-    wide3 start = rows_times(path->start, at);
-    wide3 step = travel_of(path, kind, at);
     wide3 end = {start.x + step.x, start.y + step.y, start.z + step.z};
     wide_mask on_wall = (wide_lesser(start.z, end.z) - reach > path->wall_from) &
                         (wide_greater(start.z, end.z) + reach < path->wall_to);
@@ -92,72 +91,182 @@ KERNEL trend trend_of(const stroke *path, stroke_kind kind, wide3 at, int side)
     return (trend){on_wall, is_ahead, is_left};
 }
 
-KERNEL wide_mask is_swallowed(roof over, int side)
+// Where the travel is nearly level, the tangent at the moment nearest to the axis is low enough.
+KERNEL roof searched_roof(const stroke *path, wide3 start, wide3 step, station near, int side)
 {
-    return over.sure >= cube_reach(side) + FIELD_BAND;
-}
-
-KERNEL unsigned bound_children(const stroke *path, stroke_kind kind, node corner, int side,
-                               float deepest[8])
-{
-    int inner = side / 2;
-    unsigned bits = 0;
-    for (int first = 0; first < 8; first += WIDTH) {
-        wide3 at = child_centres(corner, side, first);
-        roof over = stroke_roof(path, kind, at, inner);
-        unsigned lanes = (1U << CHILD_LANES) - 1;
-        wide most = over.depth + steepness(over.slope) * (0.5F * (float)(inner - 1));
-        if (path->runs_on || path->leaves_front || path->swept_from < INFINITY) {
-            most = pick(trend_of(path, kind, at, inner).is_left, splat(-INFINITY), most);
-        }
-        store_children(deepest + first, most);
-        bits |= (mask_bits(most > -FIELD_BAND) & lanes) << first;
-        bits |= (mask_bits(is_swallowed(over, inner)) & lanes) << (8 + first);
+    roof own = {near.depth - near.rate * near.fraction + wide_greater(near.rate, splat(0)),
+                near.gradient, near.depth};
+    wide_mask is_steep = wide_abs(step.z) > 0.25F * (float)side;
+    if (mask_bits(is_steep)) {
+        roof closer = roof_over(close_in(path, start, step, splat(-cube_reach(side) - FIELD_BAND),
+                                         INFINITY, side > 4 ? CUBE_TOLERANCE : DEPTH_TOLERANCE));
+        own =
+            (roof){pick(is_steep, closer.depth, own.depth),
+                   pick3(is_steep, closer.slope, own.slope), pick(is_steep, closer.sure, own.sure)};
     }
-    return bits;
+    return own;
 }
 
-static unsigned bound_child_depths(const stroke *path, node corner, int side, float deepest[8])
+// Over cubes of `side` nodes, given their centres.
+KERNEL roof stroke_roof(const stroke *path, stroke_kind kind, wide3 start, wide3 step, wide moment,
+                        int side)
 {
-    return FOR_KIND(path, bound_children, corner, side, deepest);
+    if (is_ball(kind)) {
+        wide3 gap = from_ball(path, travelled(start, step, moment));
+        wide distance2 = length2(gap) + TINY;
+        wide distance = wide_sqrt(distance2);
+        wide inwards = -1 / distance2 * distance; // The root and the quotient overlap in time.
+        return (roof){path->radius - distance,
+                      {gap.x * inwards, gap.y * inwards, gap.z * inwards},
+                      path->radius - distance};
+    }
+    station near = station_at(path, start, step, moment);
+    return kind == STROKE_ANY ? searched_roof(path, start, step, near, side)
+                              : (roof){near.depth, near.gradient, near.depth};
+}
+
+KERNEL wide3 load_rows(const float rows[3][8], int first)
+{
+    return (wide3){load_children(rows[0] + first), load_children(rows[1] + first),
+                   load_children(rows[2] + first)};
+}
+
+KERNEL void store_rows(float rows[3][8], int first, wide3 values)
+{
+    store_children(rows[0] + first, values.x);
+    store_children(rows[1] + first, values.y);
+    store_children(rows[2] + first, values.z);
+}
+
+// Sets the bits of the children from `first` on, and keeps those before.
+KERNEL void set_bits(uint8_t *bits, int first, wide_mask mask)
+{
+    *bits = (uint8_t)((first ? *bits : 0) | mask_bits(mask) << first);
+}
+
+KERNEL void place_children(const stroke *restrict path, stroke_kind kind, int side,
+                           cube_bounds *restrict out, int first)
+{
+    wide3 at = child_centres(out->corner, side, first);
+    wide3 start = rows_times(path->start, at);
+    wide3 step = travel_of(path, kind, at);
+    store_rows(out->start, first, start);
+    store_rows(out->step, first, step);
+    store_children(out->moment + first, deepest_moment(path, kind, start, step));
+}
+
+// Until the roofs are known, `most` only tells which children are left.
+KERNEL void find_trends(const stroke *restrict path, stroke_kind kind, int side,
+                        cube_bounds *restrict out, int first)
+{
+    wide3 start = load_rows(out->start, first);
+    wide3 step = load_rows(out->step, first);
+    trend nodes =
+        trend_of(path, kind, child_centres(out->corner, side, first), start, step, side / 2);
+    store_children(out->most + first, pick(nodes.is_left, splat(-INFINITY), splat(0)));
+    if (side > BRICK_SIDE) {
+        return;
+    }
+    const float reach = cube_reach(4);
+    wide3 end = {start.x + step.x, start.y + step.y, start.z + step.z};
+    set_bits(&out->ahead, first, nodes.is_ahead);
+    set_bits(&out->on_wall, first, nodes.on_wall);
+    wide_mask under_ball = wide_greater(start.z, end.z) + reach < path->under.corner;
+    set_bits(&out->under_ball, first, kind == STROKE_BALL_TURNING ? under_ball : (wide_mask){0});
+    float within = greater_float(path->floor_within - reach, 0);
+    wide_mask on_floor = wide_greater(start.x * start.x + start.y * start.y,
+                                      end.x * end.x + end.y * end.y) < within * within;
+    set_bits(&out->on_floor, first, kind == STROKE_ANY ? on_floor : (wide_mask){0});
+}
+
+KERNEL void find_roofs(const stroke *restrict path, stroke_kind kind, int side,
+                       cube_bounds *restrict out, int first)
+{
+    roof over = stroke_roof(path, kind, load_rows(out->start, first), load_rows(out->step, first),
+                            load_children(out->moment + first), side / 2);
+    store_children(out->roof[0] + first, kind == STROKE_ANY
+                                             ? over.depth
+                                             : over.depth + path->bend * cube_reach(side / 2));
+    store_rows(out->roof + 1, first, over.slope);
+    set_bits(&out->inside, first, over.sure >= cube_reach(side / 2) + FIELD_BAND);
+}
+
+// From the tool's frame to the lattice's axes.
+KERNEL wide3 by_lattice(const float rows[3][4], wide3 slope)
+{
+    return (wide3){slope.x * rows[0][0] + slope.y * rows[1][0] + slope.z * rows[2][0],
+                   slope.x * rows[0][1] + slope.y * rows[1][1] + slope.z * rows[2][1],
+                   slope.x * rows[0][2] + slope.y * rows[1][2] + slope.z * rows[2][2]};
+}
+
+KERNEL void find_reached(const stroke *restrict path, stroke_kind kind, int side,
+                         cube_bounds *restrict out, int first)
+{
+    const float half = 0.25F * (float)side - 0.5F;
+    wide3 own = load_rows(out->roof + 1, first);
+    wide3 slope = by_lattice(path->start, own);
+    wide depth = load_children(out->roof[0] + first);
+    if (kind == STROKE_ANY) {
+        // In a turn, the tangent is one plane at the start and another at the end. The roof is the
+        // higher, raised by as much as the other can rise through it.
+        wide3 step = load_rows(out->step, first);
+        wide3 change = by_lattice(path->step, own);
+        wide rate = own.x * step.x + own.y * step.y + own.z * step.z;
+        slope = pick3(rate > 0, travelled(slope, change, splat(1)), slope);
+        depth += wide_greater(half * steepness(change) - wide_abs(rate), splat(0));
+        store_children(out->roof[0] + first, depth);
+    }
+    wide most = load_children(out->most + first) + depth + steepness(slope) * half;
+    store_rows(out->roof + 1, first, slope);
+    store_children(out->most + first, most);
+    set_bits(&out->reached, first, most > LEAST_CUT - FIELD_BAND);
+}
+
+KERNEL void bound_cubes_as(const stroke *restrict path, stroke_kind kind, int side,
+                           cube_bounds *restrict cubes, int count)
+{
+    for (int first = 0; first < 8; first += WIDTH) {
+        for (int k = 0; k < count; k++) {
+            place_children(path, kind, side, &cubes[k], first);
+        }
+        for (int k = 0; k < count; k++) {
+            find_roofs(path, kind, side, &cubes[k], first);
+            find_trends(path, kind, side, &cubes[k], first);
+        }
+        for (int k = 0; k < count; k++) {
+            find_reached(path, kind, side, &cubes[k], first);
+        }
+    }
+}
+
+static void bound_cubes(const stroke *path, int side, cube_bounds *cubes, int count)
+{
+    FOR_KIND(path, bound_cubes_as, side, cubes, count);
 }
 
 // Most blocks near a tool are on a floor or a wall that it has already made. There the upper bound
-// on its depths lies under the lower bound on their distances, and no node need be read. Returns
-// the blocks that may change, and eight bits higher, those that lie wholly inside the sweep.
-KERNEL unsigned bound_blocks(const stroke *path, stroke_kind kind, node corner, const brick *cells,
-                             float excesses[8], float roofs[4][8])
+// on its depths lies under the lower bound on their distances, and no node need be read.
+KERNEL wide excess_over(const cube_bounds *over, const brick *cells, int first)
 {
-    unsigned bits = 0;
+    wide depth = load_children(over->roof[0] + first);
+    wide3 slope = load_rows(over->roof + 1, first);
+    wide3 floor = load_rows(cells->floor + 1, first);
+    wide3 lean = {slope.x - floor.x, slope.y - floor.y, slope.z - floor.z};
+    return wide_lesser(depth + 1.5F * steepness(slope) - load_children(cells->least + first),
+                       depth - load_children(cells->floor[0] + first) + 1.5F * steepness(lean));
+}
+
+static void block_excesses(const cube_bounds *over, const brick *cells, float excesses[8])
+{
     for (int first = 0; first < 8; first += WIDTH) {
-        roof over = stroke_roof(path, kind, child_centres(corner, BRICK_SIDE, first), 4);
-        wide least = load_children(cells->least + first);
-        wide by_least = over.depth + 1.5F * steepness(over.slope) - least;
-        wide3 lean = {over.slope.x - load_children(cells->floor[1] + first),
-                      over.slope.y - load_children(cells->floor[2] + first),
-                      over.slope.z - load_children(cells->floor[3] + first)};
-        wide by_floor =
-            over.depth - load_children(cells->floor[0] + first) + 1.5F * steepness(lean);
-        wide excess = wide_lesser(by_least, by_floor);
-        bits |= (mask_bits((excess > LEAST_CUT) & (least < ALL_AIR)) & 0xff) << first;
-        bits |= (mask_bits(is_swallowed(over, 4)) & 0xff) << (8 + first);
-        store_children(excesses + first, excess);
-        store_children(roofs[0] + first, over.depth);
-        store_children(roofs[1] + first, over.slope.x);
-        store_children(roofs[2] + first, over.slope.y);
-        store_children(roofs[3] + first, over.slope.z);
+        store_children(excesses + first, excess_over(over, cells, first));
     }
-    return bits;
 }
 
-static unsigned block_excesses(const stroke *path, node corner, const brick *cells,
-                               float excesses[8], float roofs[4][8])
+static float roof_excess(const cube_bounds *over, const brick *cells, int block, float least,
+                         float most)
 {
-    return FOR_KIND(path, bound_blocks, corner, cells, excesses, roofs) & 0xff;
-}
-
-static float roof_excess(float roofs[4][8], const brick *cells, int block, float least, float most)
-{
+    const float(*roofs)[8] = over->roof;
     const float *distance = cells->distance + (ptrdiff_t)block * BLOCK_NODES;
     wide lack = splat(INFINITY);
     for (int first = 0; first < LAYER_NODES; first += WIDTH) {

@@ -1,7 +1,10 @@
 // Cuts queued segments out of a field. Threads own zones and take their segments in order.
+#include "base/vector.h"
 #include "stock/field/cutter.h"
 
 #include <string.h>
+
+_Static_assert(LISTED_CUBES <= 32, "each listed brick has a bit");
 
 // Fewer visits than this take less time than waking the other threads.
 enum { MOST_SPARES = 256, FEW_VISITS = 64 };
@@ -177,67 +180,104 @@ static bool has_a_segment(const brick *cells)
     return memcmp(cells->segment_ids, none, sizeof none) != 0;
 }
 
-static cube_state cut_brick(zone_cut *task, const cube *parent, int child, int number, node corner)
+// Tells the cubes above one that it has been cut, or is all air.
+static void mark_cut(zone *area, int number, bool is_air)
 {
-    float excesses[8];
-    float roofs[4][8];
-    if (!(parent->cut >> child & 1) &&
-        !task->kernels->block_excesses(&task->path, corner, &task->grid->cutter->deep, excesses,
-                                       roofs)) {
-        return CUBE_UNTOUCHED;
+    for (; number > 0; number = (number - 1) / 8) {
+        cube *parent = &area->cubes[(number - 1) / 8];
+        int child = (number - 1) % 8;
+        parent->air |= (uint8_t)(is_air << child);
+        parent->cut = (uint8_t)((parent->cut | 1 << child) & ~parent->air);
+        is_air = parent->air == UINT8_MAX;
     }
-    brick *cells = parent->cut >> child & 1
-                       ? task->area->bricks[number - FIRST_BRICK_CUBE]
-                       : new_brick(task, number, corner, parent->deep >> child & 1);
-    if (!cells) {
-        task->failed = true;
-        return CUBE_UNTOUCHED;
-    }
-    int32_t taken = task->kernels->cut_brick(&task->path, corner, task->cut_by, cells);
-    if (taken < 0 && parent->cut >> child & 1) {
-        return CUBE_CUT;
-    }
-    task->taken += taken > 0 ? taken : 0;
-    bool all_air = true;
-    for (int block = 0; block < 8; block++) {
-        all_air &= cells->least[block] >= ALL_AIR;
-    }
-    if (all_air || (!(parent->cut >> child & 1) && !has_a_segment(cells))) {
-        drop_brick(task, number);
-        return all_air ? CUBE_AIR : CUBE_UNTOUCHED;
-    }
-    return CUBE_CUT;
+    area->is_cut = true;
 }
 
-// Returns CUBE_UNTOUCHED if it changed nothing that makes the cube a cut one.
-static cube_state cut_cube(zone_cut *task, int number, node corner, int side)
+static bool is_all_air(const brick *cells)
 {
-    float deepest[8];
-    unsigned reached = task->kernels->bound_child_depths(&task->path, corner, side, deepest);
-    unsigned swallowed = reached >> 8;
-    if (!reached) {
-        return CUBE_UNTOUCHED;
+    quad least[2];
+    memcpy(least, cells->least, sizeof least);
+    least[0] = quad_lesser(least[0], least[1]);
+    return lesser_float(lesser_float(least[0][0], least[0][1]),
+                        lesser_float(least[0][2], least[0][3])) >= ALL_AIR;
+}
+
+static void cut_listed_bricks(zone_cut *task, cube_list *list)
+{
+    zone *area = task->area;
+    for (int k = 0; k < list->count; k++) {
+        list->cubes[k].cells = zone_fetch_brick(area, list->numbers[k]);
     }
-    cube *parent = classified_cube(task, number, corner, side);
-    cube_state result = CUBE_UNTOUCHED;
-    for (reached &= (uint8_t)~parent->air; reached;) {
-        int child = next_lane(&reached);
-        node inner = cube_child(corner, side, child);
-        cube_state state = CUBE_AIR;
-        if (swallowed >> child & 1) {
-            swallow(task, number, child, inner, side / 2);
-        } else if (side / 2 == BRICK_SIDE) {
-            state = cut_brick(task, parent, child, 8 * number + 1 + child, inner);
-        } else {
-            state = cut_cube(task, 8 * number + 1 + child, inner, side / 2);
+    task->kernels->bound_cubes(&task->path, BRICK_SIDE, list->cubes, list->count);
+    unsigned made = 0;
+    for (int k = 0; k < list->count; k++) {
+        cube_bounds *over = &list->cubes[k];
+        if (!over->cells && over->reached) {
+            int number = list->numbers[k];
+            bool is_deep = area->cubes[(number - 1) / 8].deep >> (number - 1) % 8 & 1;
+            over->cells = new_brick(task, number, over->corner, is_deep);
+            task->failed |= !over->cells;
+            made |= (unsigned)(over->cells != NULL) << k;
         }
-        parent->air |= (uint8_t)((state == CUBE_AIR) << child);
-        parent->cut = (uint8_t)((parent->cut | (state == CUBE_CUT) << child) & ~parent->air);
-        assert(state != CUBE_CUT || side / 2 > BRICK_SIDE ||
-               task->area->bricks[8 * number + 1 + child - FIRST_BRICK_CUBE]);
-        result = state == CUBE_UNTOUCHED ? result : CUBE_CUT;
     }
-    return parent->air == UINT8_MAX ? CUBE_AIR : result;
+    task->taken += task->kernels->cut_bricks(&task->path, task->cut_by, list->cubes, list->count);
+    unsigned emptied = 0;
+    for (int k = 0; k < list->count; k++) {
+        emptied |= (unsigned)(list->cubes[k].cells && is_all_air(list->cubes[k].cells)) << k;
+    }
+    for (unsigned left = made | emptied; left;) {
+        int k = next_lane(&left);
+        bool is_air = emptied >> k & 1;
+        bool is_kept = !is_air && has_a_segment(list->cubes[k].cells);
+        if (!is_kept) {
+            drop_brick(task, list->numbers[k]);
+        }
+        if (is_kept || is_air) {
+            mark_cut(area, list->numbers[k], is_air);
+        }
+    }
+}
+
+// Cuts the listed cubes of one level, and empties the list. The zone is level 0.
+static void cut_level(zone_cut *task, int level)
+{
+    cube_list *list = &task->scratch->levels[level];
+    int side = ZONE_SIDE >> level;
+    if (side == BRICK_SIDE) {
+        cut_listed_bricks(task, list);
+        list->count = 0;
+        return;
+    }
+    task->kernels->bound_cubes(&task->path, side, list->cubes, list->count);
+    cube_list *next = list + 1;
+    for (int k = 0; k < list->count; k++) {
+        const cube_bounds *over = &list->cubes[k];
+        if (!over->reached) {
+            continue;
+        }
+        int number = list->numbers[k];
+        const cube *parent = classified_cube(task, number, over->corner, side);
+        if (parent->air == UINT8_MAX) {
+            mark_cut(task->area, number, true);
+        }
+        for (unsigned left = over->reached & over->inside & ~parent->air; left;) {
+            int child = next_lane(&left);
+            swallow(task, number, child, cube_child(over->corner, side, child), side / 2);
+            mark_cut(task->area, 8 * number + 1 + child, true);
+        }
+        for (unsigned left = over->reached & ~parent->air; left;) {
+            int child = next_lane(&left);
+            next->numbers[next->count] = 8 * number + 1 + child;
+            next->cubes[next->count].corner = cube_child(over->corner, side, child);
+            if (++next->count == LISTED_CUBES) {
+                cut_level(task, level + 1);
+            }
+        }
+    }
+    list->count = 0;
+    if (next->count > 0) {
+        cut_level(task, level + 1);
+    }
 }
 
 typedef struct batch {
@@ -265,7 +305,8 @@ static void cut_segment(zone_cut *task, uint32_t segment_index)
             tilted_sweep before = field_sweep(grid, segment_index - 1);
             stroke_take_front(&before, &path, corner_mm, grid->voxel_mm, own);
         }
-        task->area->is_cut |= cut_cube(task, 0, (node){0}, ZONE_SIDE) != CUBE_UNTOUCHED;
+        task->scratch->levels[0].count = 1; // The zone itself, whose number and corner are 0.
+        cut_level(task, 0);
     }
     if (task->taken > 0) {
         atomic_fetch_add_explicit(&grid->work->removed.items[segment_index], task->taken,

@@ -19,10 +19,17 @@ typedef struct kept_blank {
     brick cells;
 } kept_blank;
 
+// Cubes of one size in one zone that a stroke reaches.
+typedef struct cube_list {
+    int count, numbers[LISTED_CUBES];
+    cube_bounds cubes[LISTED_CUBES];
+} cube_list;
+
 // What a thread keeps while it cuts.
 typedef struct cutting_scratch {
     ARRAY(brick *) spares; // Bricks are freed and made all along a tool's front.
     kept_blank faces[2];   // The last that it sampled, at odd and even heights.
+    cube_list levels[4];   // From the zone down to bricks.
 } cutting_scratch;
 
 // The blank's distance at the centre of an untouched cube that a search has passed.
@@ -40,10 +47,21 @@ typedef struct clear_zone {
     int rest; // Segments to pass before looking for another.
 } clear_zone;
 
+// A path along which an outline is clear by a margin; see clear_way.c.
+typedef struct clear_way {
+    bool is_clear;
+    tilted_sweep path;
+    double margin_mm;    // 0 before the first try.
+    int steps, served;   // In segments: how far to look ahead, and how many this way has held.
+    int rest, last_rest; // Segments to pass before looking for another.
+    int patience;        // Ways to pass before trying a wider margin.
+} clear_way;
+
 // Where an outline's last sweep ended, if it met nothing.
 typedef struct clear_pose {
     tool_section outline;
     pose at;
+    clear_way ahead;
 } clear_pose;
 
 enum { CLEAR_POSES = 32 };
@@ -131,6 +149,20 @@ bool field_cut_front(field *grid);
 
 // One of a zone's cubes, whose corner is given on the lattice, once it is compared with the blank.
 cube *zone_classified_cube(const field *grid, zone *area, int number, node corner, int side);
+
+// The brick that is a zone's cube `number`, or NULL. Its bounds are fetched while the caller works
+// out its own.
+static inline brick *zone_fetch_brick(const zone *area, int number)
+{
+    if (!(area->cubes[(number - 1) / 8].cut >> (number - 1) % 8 & 1)) {
+        return NULL;
+    }
+    brick *cells = area->bricks[number - FIRST_BRICK_CUBE];
+    __builtin_prefetch(cells->least);
+    __builtin_prefetch(cells->floor[0]);
+    __builtin_prefetch(cells->floor[2]);
+    return cells;
+}
 
 // Gives its bricks to `store`, unless that is NULL.
 void zone_free(zone *area, brick_store *store);

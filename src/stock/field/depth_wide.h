@@ -49,10 +49,11 @@ KERNEL wide_slope cap_slope(const stroke_cap *end, wide radius, wide height)
     wide out = radius - end->flat;
     wide down = end->corner - height;
     wide side = out * end->side_out + down * end->side_down;
-    wide edge = wide_sqrt(out * out + down * down + TINY);
+    wide edge2 = out * out + down * down + TINY;
+    wide edge = wide_sqrt(edge2);
     wide_mask at_edge = (out > 0) & (down * end->side_out > out * end->side_down);
     wide_mask at_face = down > side;
-    wide per_edge = 1 / edge;
+    wide per_edge = 1 / edge2 * edge; // The root and the quotient overlap in time.
     return (wide_slope){
         end->corner - pick(at_edge, edge, wide_greater(down, side)),
         pick(at_edge, -out * per_edge, pick(at_face, splat(0), splat(-end->side_out))),
@@ -84,7 +85,7 @@ KERNEL station station_at(const stroke *path, wide3 start, wide3 step, wide frac
         over.by_height = -over.by_height;
         least = shallower(least, over);
     }
-    wide outwards = least.by_radius / radius;
+    wide outwards = least.by_radius * (1 / radius);
     wide3 gradient = {at.x * outwards, at.y * outwards, least.by_height};
     return (station){fraction, least.depth,
                      gradient.x * step.x + gradient.y * step.y + gradient.z * step.z, gradient};
@@ -174,25 +175,6 @@ KERNEL wide length2(wide3 a)
     return a.x * a.x + a.y * a.y + a.z * a.z;
 }
 
-// From the nearest point of the axis above a ball's centre, at the two moments of which one is the
-// nearest of all.
-KERNEL void from_ball(const stroke *path, stroke_kind kind, wide3 start, wide3 step, wide3 out[2])
-{
-    wide per_run2 = splat(path->per_run2);
-    wide per_length2 = splat(path->per_length2);
-    if (kind == STROKE_BALL_TURNING) {
-        wide run2 = step.x * step.x + step.y * step.y + TINY;
-        per_run2 = 1 / run2;
-        per_length2 = 1 / (run2 + step.z * step.z);
-    }
-    start.z -= path->under.corner;
-    wide nearing = -(start.x * step.x + start.y * step.y);
-    out[0] = travelled(start, step, wide_clamp(nearing * per_run2, 0, 1));
-    out[1] = travelled(start, step, wide_clamp((nearing - start.z * step.z) * per_length2, 0, 1));
-    out[0].z = wide_lesser(out[0].z, splat(0));
-    out[1].z = wide_lesser(out[1].z, splat(0));
-}
-
 KERNEL bool is_ball(stroke_kind kind)
 {
     return kind == STROKE_BALL || kind == STROKE_BALL_TURNING;
@@ -200,8 +182,7 @@ KERNEL bool is_ball(stroke_kind kind)
 
 KERNEL bool may_turn(stroke_kind kind)
 {
-    return kind == STROKE_ANY || kind == STROKE_BALL_TURNING || kind == STROKE_WALL ||
-           kind == STROKE_FLOOR || kind == STROKE_UNDER_BALL;
+    return kind != STROKE_LEVEL && kind != STROKE_LEVEL_UPRIGHT && kind != STROKE_BALL;
 }
 
 KERNEL wide3 travel_of(const stroke *path, stroke_kind kind, wide3 at)
@@ -234,13 +215,7 @@ KERNEL wide cap_depth(const stroke_cap *end, wide radius, wide height)
     return end->corner - sharp;
 }
 
-// The least distance from the axis in a level stroke, and the depth at that distance and a height.
-KERNEL wide level_radius(const stroke *path, wide3 start, wide3 step)
-{
-    wide3 at = travelled(start, step, nearest_to_axis(path, start, step));
-    return wide_sqrt(at.x * at.x + at.y * at.y);
-}
-
+// The depth at a distance from the axis and a height.
 KERNEL wide level_depth(const stroke *path, wide radius, wide height)
 {
     wide depth = wide_lesser(cap_depth(&path->under, radius, height), path->radius - radius);
@@ -249,44 +224,56 @@ KERNEL wide level_depth(const stroke *path, wide radius, wide height)
                : depth;
 }
 
+// When a point is nearest to a ball's centre.
+KERNEL wide moment_under_ball(const stroke *path, stroke_kind kind, wide3 start, wide3 step)
+{
+    wide nearing = -(start.x * step.x + start.y * step.y + (start.z - path->under.corner) * step.z);
+    return wide_clamp(
+        may_turn(kind) ? nearing / (length2(step) + TINY) : nearing * path->per_length2, 0, 1);
+}
+
+// For STROKE_ANY, it is only where the search starts.
+KERNEL wide deepest_moment(const stroke *path, stroke_kind kind, wide3 start, wide3 step)
+{
+    if (kind == STROKE_UNDER_BALL) {
+        return moment_under_ball(path, kind, start, step);
+    }
+    wide beside = may_turn(kind) ? nearest_moment(start, step) : nearest_to_axis(path, start, step);
+    return is_ball(kind) ? pick(start.z + step.z * beside >= path->under.corner, beside,
+                                moment_under_ball(path, kind, start, step))
+                         : beside;
+}
+
+// From the nearest point of the axis above a ball's centre.
+KERNEL wide3 from_ball(const stroke *path, wide3 at)
+{
+    return (wide3){at.x, at.y, wide_lesser(at.z - path->under.corner, splat(0))};
+}
+
+// Of a point in the tool's frame.
+KERNEL wide depth_at(const stroke *path, stroke_kind kind, wide3 at)
+{
+    if (is_ball(kind) || kind == STROKE_BALL_AT_END || kind == STROKE_UNDER_BALL) {
+        return path->radius - wide_sqrt(length2(from_ball(path, at)));
+    }
+    wide radius = wide_sqrt(at.x * at.x + at.y * at.y);
+    return kind == STROKE_WALL || kind == STROKE_WALL_AT_END ? path->radius - radius
+                                                             : level_depth(path, radius, at.z);
+}
+
 // Of points that start and travel so in the tool's frame. Where the true depth is below `floor` or
-// above `ceiling`, the result only says so. STROKE_AT_END and STROKE_UNDER_BALL take heights from
-// the corner's centre.
+// above `ceiling`, the result only says so.
 KERNEL wide stroke_depth(const stroke *path, stroke_kind kind, wide3 start, wide3 step, wide floor,
                          float ceiling)
 {
-    if (is_ball(kind)) {
-        wide3 gaps[2];
-        from_ball(path, kind, start, step, gaps);
-        return path->radius - wide_sqrt(wide_lesser(length2(gaps[0]), length2(gaps[1])));
-    }
-    if (kind == STROKE_ANY) {
-        return close_in(path, start, step, floor, ceiling, DEPTH_TOLERANCE).best;
-    }
-    if (kind == STROKE_CAP_AT_END) {
-        return level_depth(path, wide_sqrt(start.x * start.x + start.y * start.y), start.z);
-    }
-    if (kind == STROKE_AT_END) {
-        start.z = wide_lesser(start.z, splat(0));
-        return path->radius - wide_sqrt(length2(start));
-    }
-    if (kind == STROKE_WALL) {
-        wide3 near = nearest_in_turn(start, step);
-        return path->radius - wide_sqrt(near.x * near.x + near.y * near.y);
-    }
-    if (kind == STROKE_UNDER_BALL) {
-        wide nearing = -(start.x * step.x + start.y * step.y + start.z * step.z);
-        wide fraction = wide_clamp(nearing / (length2(step) + TINY), 0, 1);
-        return path->radius - wide_sqrt(length2(travelled(start, step, fraction)));
-    }
-    if (kind == STROKE_FLOOR) {
-        return start.z + wide_greater(step.z, splat(0));
-    }
-    return level_depth(path, level_radius(path, start, step), start.z);
+    return kind == STROKE_ANY
+               ? close_in(path, start, step, floor, ceiling, DEPTH_TOLERANCE).best
+               : depth_at(path, kind,
+                          travelled(start, step, deepest_moment(path, kind, start, step)));
 }
 
-// A plane that the depth is nowhere above. A convex tool section sweeps a convex space, so any
-// tangent is one.
+// A plane that the depth is nowhere above, in the tool's frame. A convex tool section sweeps a
+// convex space, so any tangent is one.
 typedef struct roof {
     wide depth;
     wide3 slope;
@@ -311,51 +298,4 @@ KERNEL roof roof_over(bracket around)
                    blend(low.gradient.y, high.gradient.y, share),
                    blend(low.gradient.z, high.gradient.z, share)},
                   around.best};
-}
-
-// Where the travel is nearly level, the tangent at the moment nearest to the axis is low enough.
-KERNEL roof searched_roof(const stroke *path, wide3 start, wide3 step, int side)
-{
-    station near = station_at(path, start, step, nearest_moment(start, step));
-    roof own = {near.depth - near.rate * near.fraction + wide_greater(near.rate, splat(0)),
-                near.gradient, near.depth};
-    wide_mask is_steep = wide_abs(step.z) > 0.25F * (float)side;
-    if (mask_bits(is_steep)) {
-        roof closer = roof_over(close_in(path, start, step, splat(-cube_reach(side) - FIELD_BAND),
-                                         INFINITY, side > 4 ? CUBE_TOLERANCE : DEPTH_TOLERANCE));
-        own =
-            (roof){pick(is_steep, closer.depth, own.depth),
-                   pick3(is_steep, closer.slope, own.slope), pick(is_steep, closer.sure, own.sure)};
-    }
-    return own;
-}
-
-// Over the cubes of `side` nodes that are centred at `at`, with slopes along the lattice's axes.
-KERNEL roof stroke_roof(const stroke *path, stroke_kind kind, wide3 at, int side)
-{
-    wide3 start = rows_times(path->start, at);
-    wide3 step = travel_of(path, kind, at);
-    roof own;
-    if (is_ball(kind)) {
-        wide3 gaps[2];
-        from_ball(path, kind, start, step, gaps);
-        wide3 gap = pick3(length2(gaps[0]) < length2(gaps[1]), gaps[0], gaps[1]);
-        wide distance = wide_sqrt(length2(gap) + TINY);
-        wide inwards = -1 / distance;
-        own = (roof){path->radius - distance,
-                     {gap.x * inwards, gap.y * inwards, gap.z * inwards},
-                     path->radius - distance};
-    } else if (kind == STROKE_ANY) {
-        own = searched_roof(path, start, step, side);
-    } else {
-        station deepest = station_at(path, start, step, nearest_to_axis(path, start, step));
-        own = (roof){deepest.depth, deepest.gradient, deepest.depth};
-    }
-    const float(*rows)[4] = path->start;
-    wide3 up = own.slope;
-    return (roof){own.depth + path->bend * cube_reach(side),
-                  {up.x * rows[0][0] + up.y * rows[1][0] + up.z * rows[2][0],
-                   up.x * rows[0][1] + up.y * rows[1][1] + up.z * rows[2][1],
-                   up.x * rows[0][2] + up.y * rows[1][2] + up.z * rows[2][2]},
-                  own.sure};
 }

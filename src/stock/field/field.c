@@ -54,7 +54,7 @@ static void brick_set_bounds(brick *cells)
         const float *distance = cells->distance + (ptrdiff_t)block * BLOCK_NODES;
         wide least = load(distance);
         wide most = least;
-        wide_mask air = air_at(least);
+        wide_share air = air_at(least);
         for (int first = WIDTH; first < BLOCK_NODES; first += WIDTH) {
             least = wide_lesser(least, load(distance + first));
             most = wide_greater(most, load(distance + first));

@@ -54,14 +54,18 @@ static bool rises(const search *state, node at)
                : v3_dot(travel, state->path->frames[0].z) < 0;
 }
 
-static void cut_by_leading_sections(const search *state, node corner, float distances[BLOCK_NODES])
+static void cut_by_leading_sections(const search *state, node brick_corner, int block,
+                                    float distances[BLOCK_NODES])
 {
+    node corner = cube_child(brick_corner, BRICK_SIDE, block);
     for (int section_index = 0; section_index < state->leading_count; section_index++) {
         stroke leader;
         float depths[BLOCK_NODES];
         stroke_make(state->path, &state->leading[section_index], state->corner_mm,
                     state->grid->voxel_mm, &leader);
-        state->kernels->block_depths(&leader, corner, depths);
+        cube_bounds over = {.corner = brick_corner};
+        state->kernels->bound_cubes(&leader, BRICK_SIDE, &over, 1);
+        state->kernels->block_depths(&leader, &over, block, depths);
         for (int k = 0; k < BLOCK_NODES; k++) {
             if (depths[k] > distances[k] && rises(state, block_node(corner, k))) {
                 distances[k] = depths[k];
@@ -183,7 +187,7 @@ static void try_from_outside(search *state, node at)
     }
 }
 
-static void search_edges(search *state, node corner, const float *depths, const float *distances)
+static int likeliest_edge_node(const search *state, const float *depths, const float *distances)
 {
     int likeliest = -1;
     float most = state->best - EDGE_SLACK;
@@ -193,24 +197,32 @@ static void search_edges(search *state, node corner, const float *depths, const 
             likeliest = k;
         }
     }
-    if (likeliest >= 0) {
-        try_from_outside(state, block_node(corner, likeliest));
-    }
+    return likeliest;
 }
 
-static void search_block(search *state, node corner, const float stored[BLOCK_NODES], bool is_blank)
+static void search_block(search *state, const cube_bounds *over, int block,
+                         const float stored[BLOCK_NODES], bool is_blank)
 {
+    node corner = cube_child(over->corner, BRICK_SIDE, block);
     float depths[BLOCK_NODES];
-    state->kernels->block_depths(&state->own, corner, depths);
-    if (is_blank) {
-        search_edges(state, corner, depths, stored);
+    state->kernels->block_depths(&state->own, over, block, depths);
+    if (state->need == OVERLAP_POSSIBLE) {
+        if (likeliest_node(state, depths, stored) >= 0 ||
+            (is_blank && likeliest_edge_node(state, depths, stored) >= 0)) {
+            state->best = INFINITY;
+        }
+        return;
+    }
+    int outside = is_blank ? likeliest_edge_node(state, depths, stored) : -1;
+    if (outside >= 0) {
+        try_from_outside(state, block_node(corner, outside));
     }
     if (likeliest_node(state, depths, stored) < 0) {
         return;
     }
     float distances[BLOCK_NODES];
     memcpy(distances, stored, sizeof distances);
-    cut_by_leading_sections(state, corner, distances);
+    cut_by_leading_sections(state, over->corner, block, distances);
     for (int tries = 0; tries < TRIES_IN_A_BLOCK; tries++) {
         int k = likeliest_node(state, depths, distances);
         if (k < 0) {
@@ -246,62 +258,98 @@ static float blank_centre(const field *grid, node corner, int side)
     return kept->distance;
 }
 
-static void search_brick(search *state, node corner, const brick *cells, bool is_blank)
+static void search_brick(search *state, const cube_bounds *over, const brick *cells, bool is_blank)
 {
     float excesses[8];
-    float roofs[4][8];
-    state->kernels->block_excesses(&state->own, corner, cells, excesses, roofs);
+    state->kernels->block_excesses(over, cells, excesses);
     float most = is_blank ? EDGE_REACH : 0;
     float slack = is_blank ? EDGE_SLACK : 0;
+    unsigned left = 0;
     for (int block = 0; block < 8; block++) {
-        if (cells->least[block] < most && is_deeper(state, excesses[block] + slack) &&
-            state->kernels->roof_excess(roofs, cells, block, -BALL_REACH, most) + slack >
+        left |= (unsigned)((cells->least[block] < most) & (excesses[block] + slack > 0)) << block;
+    }
+    for (left &= state->need == OVERLAP_POSSIBLE ? over->reached : UINT8_MAX; left;) {
+        int block = next_lane(&left);
+        if (is_deeper(state, excesses[block] + slack) &&
+            state->kernels->roof_excess(over, cells, block, -BALL_REACH, most) + slack >
                 state->best) {
-            search_block(state, cube_child(corner, BRICK_SIDE, block),
-                         cells->distance + (ptrdiff_t)block * BLOCK_NODES, is_blank);
+            search_block(state, over, block, cells->distance + (ptrdiff_t)block * BLOCK_NODES,
+                         is_blank);
         }
     }
 }
 
-static void search_blank_brick(search *state, node corner)
+// No node of it need be sampled if the shape stays out of their reach.
+static void search_untouched_brick(search *state, const cube_bounds *over)
 {
+    node corner = node_add(state->corner, over->corner);
+    bool is_deep =
+        blank_centre(state->grid, corner, BRICK_SIDE) < -cube_reach(BRICK_SIDE) - BALL_REACH;
+    bool is_near = false;
+    for (int block = 0; block < 8; block++) {
+        const float(*roof)[8] = over->roof;
+        float slope = fabsf(roof[1][block]) + fabsf(roof[2][block]) + fabsf(roof[3][block]);
+        is_near |= is_deeper(state, roof[0][block] + 1.5F * slope + BALL_REACH);
+    }
     brick spare;
-    search_brick(state, corner, blank_brick(state->grid, node_add(state->corner, corner), &spare),
-                 true);
+    if (is_near) {
+        search_brick(state, over,
+                     is_deep ? &state->grid->cutter->deep
+                             : blank_brick(state->grid, corner, &spare),
+                     !is_deep);
+    }
+}
+
+// Lists the children that may hold something deeper, the likeliest first. Returns their count.
+static int list_children(const search *state, cube parent, const cube_bounds *over, int side,
+                         int children[8])
+{
+    int count = 0;
+    for (unsigned left = over->reached & ~parent.air; left;) {
+        int child = next_lane(&left);
+        node corner = node_add(state->corner, cube_child(over->corner, side, child));
+        if (!is_deeper(state, over->most[child] + BALL_REACH) ||
+            (!(parent.cut >> child & 1) &&
+             blank_centre(state->grid, corner, side / 2) > cube_reach(side / 2) + EDGE_REACH)) {
+            continue;
+        }
+        int at = count++;
+        for (; state->need != OVERLAP_POSSIBLE && at > 0 &&
+               over->most[children[at - 1]] < over->most[child];
+             at--) {
+            children[at] = children[at - 1];
+        }
+        children[at] = child;
+    }
+    return count;
 }
 
 // `area` is NULL within an untouched cube.
-static void search_cube(search *state, const zone *area, int number, node corner, int side)
+static void search_cube(search *state, const zone *area, int number, const cube_bounds *over,
+                        int side)
 {
-    float depths[8];
-    state->kernels->bound_child_depths(&state->own, corner, side, depths);
     cube parent = area ? area->cubes[number] : (cube){0};
-    for (unsigned left = (uint8_t)~parent.air; left;) {
-        int child = __builtin_ctz(left);
-        for (unsigned others = left; others;) {
-            int other = next_lane(&others);
-            child = depths[other] > depths[child] ? other : child;
-        }
-        if (!is_deeper(state, depths[child] + BALL_REACH)) {
-            return;
-        }
-        left &= ~(1U << child);
-        node inner = cube_child(corner, side, child);
-        int inner_number = 8 * number + 1 + child;
-        bool is_cut = parent.cut >> child & 1;
-        float blank =
-            is_cut ? 0 : blank_centre(state->grid, node_add(state->corner, inner), side / 2);
-        if (blank > cube_reach(side / 2) + EDGE_REACH) {
-            continue;
-        }
+    int children[8];
+    int count = list_children(state, parent, over, side, children);
+    if (count == 0) {
+        return;
+    }
+    cube_bounds inner[8];
+    for (int k = 0; k < count; k++) {
+        inner[k].corner = cube_child(over->corner, side, children[k]);
+        inner[k].cells = area && side / 2 == BRICK_SIDE
+                             ? zone_fetch_brick(area, 8 * number + 1 + children[k])
+                             : NULL;
+    }
+    state->kernels->bound_cubes(&state->own, side / 2, inner, count);
+    for (int k = 0; k < count && is_deeper(state, over->most[children[k]] + BALL_REACH); k++) {
         if (side / 2 > BRICK_SIDE) {
-            search_cube(state, is_cut ? area : NULL, inner_number, inner, side / 2);
-        } else if (is_cut) {
-            search_brick(state, inner, area->bricks[inner_number - FIRST_BRICK_CUBE], false);
-        } else if (blank < -cube_reach(BRICK_SIDE) - BALL_REACH) {
-            search_brick(state, inner, &state->grid->cutter->deep, false);
+            search_cube(state, parent.cut >> children[k] & 1 ? area : NULL,
+                        8 * number + 1 + children[k], &inner[k], side / 2);
+        } else if (inner[k].cells) {
+            search_brick(state, &inner[k], inner[k].cells, false);
         } else {
-            search_blank_brick(state, inner);
+            search_untouched_brick(state, &inner[k]);
         }
     }
 }
@@ -314,7 +362,10 @@ static bool search_zone(void *context, size_t index)
     state->corner_mm = field_point_mm(grid, state->corner.i, state->corner.j, state->corner.k);
     stroke_make(state->path, state->part, state->corner_mm, grid->voxel_mm, &state->own);
     state->own.runs_on = state->starts_clear;
-    search_cube(state, grid->zones[index], 0, (node){0}, ZONE_SIDE);
+    cube_bounds whole;
+    whole.corner = (node){0};
+    state->kernels->bound_cubes(&state->own, ZONE_SIDE, &whole, 1);
+    search_cube(state, grid->zones[index], 0, &whole, ZONE_SIDE);
     return state->best < INFINITY;
 }
 
@@ -343,12 +394,16 @@ static clear_pose *clear_pose_of(const field *grid, const tool_section *outline)
     return &grid->cutter->clear_poses[hash * 0x9e3779b1U >> 16 & (CLEAR_POSES - 1)];
 }
 
+static bool is_of(const clear_pose *last, const tool_section *outline)
+{
+    return memcmp((const void *)&last->outline, (const void *)outline, sizeof *outline) == 0;
+}
+
 // Then only what the shape moves towards need be searched.
 static bool starts_clear(const field *grid, const overlap_query *query)
 {
     const clear_pose *last = clear_pose_of(grid, query->outline);
-    return memcmp((const void *)&last->outline, (const void *)query->outline,
-                  sizeof last->outline) == 0 &&
+    return is_of(last, query->outline) &&
            poses_are_one(last->at, tilted_sweep_pose(query->path, 0));
 }
 
@@ -364,18 +419,28 @@ static overlap search_field(const field *grid, const overlap_query *query, overl
                     .query = query,
                     .need = need,
                     .starts_clear = starts_clear(grid, query)};
-    if (state.part->bottom_mm >= solid_under_sweep_top_mm(grid->work->blank, state.path)) {
-        return state.found;
-    }
     field_each_zone_near(grid, state.path, state.part, search_zone, &state);
     return state.found.depth_mm == 0 && state.leading_count == 0
                ? field_follow_tip(grid, state.path, state.part)
                : state.found;
 }
 
+bool field_may_meet(const field *grid, const tilted_sweep *path, const tool_section *part,
+                    bool starts_clear)
+{
+    search state = {.grid = grid,
+                    .kernels = grid->cutter->kernels,
+                    .path = path,
+                    .part = part,
+                    .need = OVERLAP_POSSIBLE,
+                    .starts_clear = starts_clear};
+    return !field_each_zone_near(grid, path, part, search_zone, &state);
+}
+
 bool field_meets(const field *grid, const overlap_query *query)
 {
-    return search_field(grid, query, OVERLAP_ANY).depth_mm > 0;
+    return query->outline->bottom_mm < solid_under_sweep_top_mm(grid->work->blank, query->path) &&
+           search_field(grid, query, OVERLAP_ANY).depth_mm > 0;
 }
 
 // Cutting only removes material, so the queued segments, and then the front that the last of them
@@ -383,7 +448,11 @@ bool field_meets(const field *grid, const overlap_query *query)
 overlap field_search(stock_view *view, const overlap_query *query, overlap_need need)
 {
     field *grid = view->work->field;
-    bool may_meet = !view->failed;
+    clear_pose *last = clear_pose_of(grid, query->outline);
+    double under_top_mm = solid_under_sweep_top_mm(grid->work->blank, query->path);
+    bool may_meet = !view->failed && query->outline->bottom_mm < under_top_mm &&
+                    !(starts_clear(grid, query) && !field_tip_is_fine(grid, query->outline) &&
+                      field_way_is_clear(grid, query, under_top_mm, &last->ahead));
     if (may_meet && view->work->queued_visits > 0 && (may_meet = field_meets(grid, query))) {
         view->failed = !stock_cut(view->work, NULL);
     }
@@ -394,8 +463,10 @@ overlap field_search(stock_view *view, const overlap_query *query, overlap_need 
     overlap found =
         may_meet && !view->failed ? search_field(grid, query, need) : (overlap){.depth_mm = 0};
     if (found.depth_mm == 0) {
-        *clear_pose_of(grid, query->outline) =
-            (clear_pose){*query->outline, tilted_sweep_pose(query->path, 1)};
+        if (!is_of(last, query->outline)) {
+            *last = (clear_pose){.outline = *query->outline};
+        }
+        last->at = tilted_sweep_pose(query->path, 1);
     }
     return found;
 }

@@ -4,7 +4,7 @@
 
 static const double TIP_INSET_MM = 1e-4;
 
-static bool is_fine(const field *grid, const tool_section *part)
+bool field_tip_is_fine(const field *grid, const tool_section *part)
 {
     return part->under.radius_mm < grid->voxel_mm ||
            cap_rise_mm(&part->under, grid->voxel_mm) > grid->voxel_mm / 2;
@@ -13,7 +13,7 @@ static bool is_fine(const field *grid, const tool_section *part)
 overlap field_follow_tip(const field *grid, const tilted_sweep *path, const tool_section *part)
 {
     overlap found = {.depth_mm = 0};
-    if (!is_fine(grid, part)) {
+    if (!field_tip_is_fine(grid, part)) {
         return found;
     }
     vec3 ends_mm[2];

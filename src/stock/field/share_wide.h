@@ -4,18 +4,23 @@
 #include "base/wide.h"
 #include "stock/field/stroke.h"
 
-// The share of a node that is air, less a half.
-KERNEL wide_mask air_at(wide distance)
+typedef uint32_t wide_share __attribute__((vector_size(WIDE_BYTES)));
+
+// A float near this counts in units of 1 / FULL_NODE.
+#define SHARE_BIAS 192.0F
+
+// The share of a node that is air, less a half, plus the bits of the bias. Sums wrap round.
+KERNEL wide_share air_at(wide distance)
 {
-    return __builtin_convertvector(wide_clamp(distance, -0.5F, 0.5F) * (float)FULL_NODE, wide_mask);
+    return (wide_share)(wide_clamp(distance, -0.5F, 0.5F) + SHARE_BIAS);
 }
 
 // A block's material, given those shares summed by lane.
-KERNEL int32_t block_material(wide_mask air)
+KERNEL int32_t block_material(wide_share air)
 {
-    int32_t sum = 0;
+    uint32_t sum = 0;
     for (int lane = 0; lane < WIDTH; lane++) {
         sum += air[lane];
     }
-    return BLOCK_NODES * FULL_NODE / 2 - sum;
+    return (int32_t)(BLOCK_NODES * air_at(splat(0.5F))[0] - sum);
 }

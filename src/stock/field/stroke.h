@@ -12,13 +12,13 @@ typedef enum stroke_kind {
     STROKE_BALL_TURNING,  // The same, but each point travels its own way.
     STROKE_ANY,           // By search.
     // These hold for some blocks of a stroke, and only within the band.
-    STROKE_AT_END,       // Ahead of a ball or a cylinder: at the end.
-    STROKE_CAP_AT_END,   // The same, for any other shape.
-    STROKE_INSIDE,       // Beyond the band, in the sweep: it does not matter.
-    STROKE_UPRIGHT_WALL, // Beside the cylinder of a level, upright stroke.
-    STROKE_WALL,         // Beside a cylinder: when the axis is nearest.
-    STROKE_UNDER_BALL,   // Below its centre: when that is nearest.
-    STROKE_FLOOR,        // Under a flat: at one end.
+    STROKE_INSIDE,      // Beyond the band, in the sweep: it does not matter.
+    STROKE_WALL_AT_END, // Ahead of a cylinder: at the end.
+    STROKE_BALL_AT_END, // The same, for a ball,
+    STROKE_CAP_AT_END,  // and for any other shape.
+    STROKE_WALL,        // Beside a cylinder: when the axis is nearest.
+    STROKE_UNDER_BALL,  // Below its centre: when that is nearest.
+    STROKE_FLOOR,       // Under a flat: at one end.
 } stroke_kind;
 
 typedef struct stroke_cap {
@@ -79,22 +79,36 @@ static inline node block_node(node corner, int index)
     return (node){corner.i + (index & 3), corner.j + (index >> 2 & 3), corner.k + (index >> 4)};
 }
 
-// Corners are in nodes from the zone's own.
+// What a stroke can do to the eight children of a cube. A brick's children are its blocks.
+typedef struct cube_bounds {
+    // Where each child's centre starts in the tool's frame, how it travels, and when it is deepest.
+    float start[3][8], step[3][8], moment[8];
+    float roof[4][8]; // A plane over its depths, like a brick's floors.
+    float most[8]; // That plane's highest node; -INFINITY if the child is left to other segments.
+    node corner;   // In nodes from the zone's own.
+    // A bit for each child that comes within the band and is not left; or lies wholly in the sweep.
+    uint8_t reached, inside;
+    uint8_t ahead, on_wall, on_floor, under_ball; // Blocks that need less than the whole formula.
+    brick *cells;                                 // Of a brick that is to be cut; or NULL.
+} cube_bounds;
+
+// The kernels take this many cubes at once. Short loops over many let the processor overlap their
+// roots, and leave it few branches to guess.
+enum { LISTED_CUBES = 32 };
+
 typedef struct field_kernels {
-    // Bounds the depth in each of a cube's children from above. Returns a bit for each that comes
-    // within the band and is not left to other segments, and eight bits higher, one for each that
-    // lies wholly inside the sweep.
-    unsigned (*bound_child_depths)(const stroke *path, node corner, int side, float deepest[8]);
-    // The most by which the depth can exceed the distance at any node, for each block. Returns a
-    // bit for each that a cut may change. `roofs` are planes over the depths, like a brick's
-    // floors.
-    unsigned (*block_excesses)(const stroke *path, node corner, const brick *cells,
-                               float excesses[8], float roofs[4][8]);
+    // Fills in all but `corner` and `cells`.
+    void (*bound_cubes)(const stroke *path, int side, cube_bounds *cubes, int count);
+    // Returns the material that it took, in FULL_NODE.
+    int64_t (*cut_bricks)(const stroke *path, uint32_t cut_by, const cube_bounds *bricks,
+                          int count);
+    // The most by which the depth can exceed the distance at any node, for each block.
+    void (*block_excesses)(const cube_bounds *over, const brick *cells, float excesses[8]);
     // A closer bound for one block, of the nodes under `most`, with distances raised to `least`.
-    float (*roof_excess)(float roofs[4][8], const brick *cells, int block, float least, float most);
-    void (*block_depths)(const stroke *path, node corner, float depths[BLOCK_NODES]);
-    // Returns the material that it took, in FULL_NODE, or -1 if it came near no node.
-    int32_t (*cut_brick)(const stroke *path, node corner, uint32_t cut_by, brick *cells);
+    float (*roof_excess)(const cube_bounds *over, const brick *cells, int block, float least,
+                         float most);
+    void (*block_depths)(const stroke *path, const cube_bounds *over, int block,
+                         float depths[BLOCK_NODES]);
 } field_kernels;
 
 extern const field_kernels field_kernels_baseline, field_kernels_avx2, field_kernels_avx512;

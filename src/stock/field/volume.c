@@ -181,8 +181,9 @@ static int64_t recut_voxel(const field *grid, const brick *cells, node at)
         for (int part = 0; part < body->section_count; part++) {
             stroke own;
             stroke_make(&path, &body->sections[part], corner_mm, fine_mm, &own);
-            int32_t lost = grid->cutter->kernels->cut_brick(&own, (node){0}, 1, &fine);
-            taken += lost > 0 ? lost : 0;
+            cube_bounds over = {.cells = &fine};
+            grid->cutter->kernels->bound_cubes(&own, BRICK_SIDE, &over, 1);
+            taken += grid->cutter->kernels->cut_bricks(&own, 1, &over, 1);
         }
     }
     double blank = field_surface_distance_mm(grid, 0, centre_mm, NULL) / grid->voxel_mm;
