@@ -10,6 +10,31 @@ static size_t panel_count(int size)
     return ((size_t)size + PANEL_ROWS - 1) / PANEL_ROWS;
 }
 
+static int panel_first_column(int size, const int *first, int row)
+{
+    int least = row;
+    for (int k = row; k < row + PANEL_ROWS && k < size; k++) {
+        least = first[k] < least ? first[k] : least;
+    }
+    return least - least % GROUP_COLUMNS;
+}
+
+// Each column is multiplied for every pair of the rows that reach it.
+double skyline_cost(int size, const int *first)
+{
+    int *begun = calloc((size_t)size + 1, sizeof *begun);
+    for (int row = 0; begun && row < size; row += PANEL_ROWS) {
+        begun[panel_first_column(size, first, row)] += PANEL_ROWS;
+    }
+    double cost = begun ? 0 : INFINITY;
+    for (int column = 0, rows = 0; begun && column < size; column++, rows--) {
+        rows += begun[column];
+        cost += (double)rows * rows / 2;
+    }
+    free(begun);
+    return cost;
+}
+
 bool skyline_begin(skyline *matrix, int size, const int *first)
 {
     size_t count = panel_count(size);
@@ -18,11 +43,7 @@ bool skyline_begin(skyline *matrix, int size, const int *first)
                         .per_pivot = calloc(count * PANEL_ROWS + 1, sizeof(double))};
     size_t total = 0;
     for (int row = 0; matrix->panels && row < size; row += PANEL_ROWS) {
-        int least = row;
-        for (int k = row; k < row + PANEL_ROWS && k < size; k++) {
-            least = first[k] < least ? first[k] : least;
-        }
-        least -= least % GROUP_COLUMNS;
+        int least = panel_first_column(size, first, row);
         matrix->panels[row / PANEL_ROWS] =
             (skyline_panel){least, total - (size_t)least * PANEL_ROWS};
         total += (size_t)(row + PANEL_ROWS - least) * PANEL_ROWS;

@@ -30,6 +30,9 @@ typedef struct skyline {
 bool skyline_begin(skyline *matrix, int size, const int *first);
 void skyline_free(skyline *matrix);
 
+// The multiplications that factoring such a matrix takes; INFINITY if memory ran out.
+double skyline_cost(int size, const int *first);
+
 static inline double *skyline_entry(const skyline *matrix, int row, int column)
 {
     return &matrix->entries[matrix->panels[(size_t)row / PANEL_ROWS].offset +

@@ -192,18 +192,9 @@ double elastic_cost(const elastic_model *model)
         return 0;
     }
     unknowns numbered;
-    int *begun = unknowns_number(model, &numbered) // The rows that begin in each column.
-                     ? calloc((size_t)numbered.size + 1, sizeof *begun)
-                     : NULL;
-    double cost = begun ? (double)model->elements.count * ELEMENT_COST : INFINITY;
-    for (int row = 0; begun && row < numbered.size; row++) {
-        begun[numbered.first_columns[row]]++;
-    }
-    for (int column = 0, width = 0; begun && column < numbered.size; column++, width--) {
-        width += begun[column];
-        cost += (double)(width + PANEL_ROWS) * (width + PANEL_ROWS) / 2;
-    }
-    free(begun);
+    double cost = unknowns_number(model, &numbered)
+                      ? (double)model->elements.count * ELEMENT_COST + skyline_cost(numbered.size, numbered.first_columns)
+                      : INFINITY;
     unknowns_free(&numbered);
     return cost;
 }
