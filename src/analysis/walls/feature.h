@@ -43,6 +43,10 @@ feature feature_estimate(const run_view *run, const wall_load *load);
 feature feature_screen(stock_replay *replay, const wall_load *load, const feature *rough,
                        double poisson);
 
+// Goes on from `hash` with all that the screen and the model take from an upright load and its
+// estimate.
+uint64_t feature_hash(uint64_t hash, const wall_load *load, const feature *rough);
+
 // The finite-element model of a screened feature at that moment. `most_cost` is the
 // elastic_problem's. NULL if memory ran out.
 elastic_model *feature_model(stock_replay *replay, const wall_load *load, const feature *screened,

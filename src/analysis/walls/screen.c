@@ -1,5 +1,6 @@
 // Sizes a thin feature by plate formulas, in the stock as it was at the cut.
 #include "analysis/walls/plates.h"
+#include "base/memo.h"
 
 // A wall stands on the level where it is this share of its height thick.
 static const double ROOT_SHARE = 0.6;
@@ -173,4 +174,12 @@ feature feature_screen(stock_replay *replay, const wall_load *load, const featur
 {
     return load->on_floor ? screen_floor(replay, load, rough, poisson)
                           : screen_wall(replay, load, rough, poisson);
+}
+
+uint64_t feature_hash(uint64_t hash, const wall_load *load, const feature *rough)
+{
+    const vec3 vectors[] = {load->face_mm, load->at_mm, load->along, load->outward};
+    const double sizes_mm[] = {load->low_mm,  load->high_mm,       load->tip_mm,     load->spread_mm,
+                               load->flat_mm, rough->thickness_mm, rough->height_mm, rough->root_mm};
+    return memo_hash(memo_hash(hash, vectors, sizeof vectors), sizes_mm, sizeof sizes_mm);
 }

@@ -5,18 +5,15 @@
 // movement u under 1 N at a modulus of 1 MPa, the stiffness is k = E / u and the natural frequency
 // sqrt(k / m) / 2 pi.
 #include "analysis/walls/walls.h"
-#include "analysis/walls/feature.h"
+#include "analysis/walls/stations.h"
 #include "base/search.h"
-
-#include <stdatomic.h>
 
 // Stiffer than this, a feature is ignored.
 static const double RIGID_N_MM = 50000;
 
 // A model is worth its time only for a slender feature that an ordinary chip could move by a good
-// share of the limit. All of a setup's models together may take this many multiplications.
-static const double SLENDER = 4, ORDINARY_CHIP_MM = 0.05, RISKY_SHARE = 0.25, MOST_COST = 6e8;
-static const double MOST_COST_OF_ONE = 2e9;
+// share of the limit.
+static const double SLENDER = 4, ORDINARY_CHIP_MM = 0.05, RISKY_SHARE = 0.25;
 
 // Stations stand this share of the feature's height apart, and half as far near a run's ends. Where
 // that gives many, they are spread up to four times as wide.
@@ -26,48 +23,7 @@ static const double STATION_SPACING = 0.75;
 // materials the lengths are twice as much.
 static const double SLIVER_MM = 0.5, SLIVER_MM3 = 25, FILM_MM = 0.1;
 
-enum { MOST_MODELS = 24, BUILT_AT_ONCE = 4, MANY_STATIONS = 200, CHUNK_SAMPLES = 256 };
-
-typedef struct candidate {
-    uint32_t sample;
-    int side;
-    feature found; // The estimate, and then the screen or the model if it is a station.
-    double finished_thickness_mm, screened_movement_mm;
-    double risk; // The screen's worst movement over the limit; 0 if no model is wanted.
-    bool starts_run, is_station, solved;
-} candidate;
-
-typedef struct solution {
-    elastic_outcome outcome;
-    elastic_response response;
-} solution;
-
-typedef struct planned_model {
-    elastic_model *model;
-    uint64_t hash;
-    double cost;
-    const struct planned_model *same_as; // Itself if it is to be solved; NULL if it is over budget.
-    solution solved;
-} planned_model;
-
-typedef struct wall_search {
-    const run_view *run;
-    memo *known;
-    size_t first_sample, sample_count;
-    double poisson, softest_mpa;
-    int8_t *sides; // For each sample, the side that may be thin plus 1, or 0.
-    ARRAY(candidate) candidates;
-    ARRAY(candidate *) stations;
-    planned_model models[MOST_MODELS]; // For the first stations, once those are sorted.
-    size_t planned_count;              // Those of them that have had their share of the budget.
-    double spent;
-    atomic_bool failed;
-} wall_search;
-
-static const sample *sample_of(const wall_search *all, const candidate *place)
-{
-    return &all->run->samples[place->sample];
-}
+enum { MANY_STATIONS = 200, CHUNK_SAMPLES = 256 };
 
 static double risk_of(const wall_search *all, const feature *found, const wall_load *load)
 {
@@ -167,13 +123,30 @@ static bool choose_stations(wall_search *all, double spacing)
     return true;
 }
 
-static stock_replay *replay_at(wall_search *all, const candidate *place, wall_load *load)
+// Another run finds the same at a station if it has cut the same up to there, and presses in the
+// same way. The stations are still in the order of the cut.
+static void hash_origins(wall_search *all)
 {
-    const sample *moment = sample_of(all, place);
-    feature_load(all->run, moment, place->side, load);
-    return replay_new(&load->sight,
-                      stock_segment_of(all->run->stock, moment->move, moment->fraction),
-                      v3_from(moment->at_mm));
+    const run_view *run = all->run;
+    if (!all->known || run->follows_poses || run->blank != run->first_blank) {
+        return;
+    }
+    box3 bounds = solid_bounds(run->blank);
+    uint64_t cuts = memo_hash('w', &bounds, sizeof bounds);
+    for (size_t k = 0, done = 0; k < all->stations.count; k++) {
+        candidate *place = all->stations.items[k];
+        const sample *moment = sample_of(all, place);
+        for (size_t last = stock_segment_of(run->stock, moment->move, moment->fraction);
+             done <= last; done++) {
+            const segment *made = stock_segment(run->stock, done);
+            const vec3 ends_mm[] = {made->from_mm, made->to_mm};
+            cuts = memo_hash(cuts + made->tool, ends_mm, sizeof ends_mm);
+        }
+        wall_load load;
+        feature_load(run, moment, place->side, &load);
+        place->origin = feature_hash(memo_hash(cuts, moment->at_mm, sizeof moment->at_mm), &load,
+                                     &place->found);
+    }
 }
 
 static void screen_station(void *context, size_t index, int worker)
@@ -183,162 +156,27 @@ static void screen_station(void *context, size_t index, int worker)
     candidate *place = all->stations.items[index];
     wall_load load;
     stock_replay *replay = replay_at(all, place, &load);
-    if (replay) {
+    if (replay && !memo_find(all->known, place->origin, &place->found, sizeof place->found)) {
         place->found = feature_screen(replay, &load, &place->found, all->poisson);
-        place->screened_movement_mm = place->found.response.movement_mm;
-        place->risk = risk_of(all, &place->found, &load);
     }
     if (!replay_free(replay)) {
         all->failed = true;
+        return;
     }
+    place->screened_movement_mm = place->found.response.movement_mm;
+    place->risk = risk_of(all, &place->found, &load);
 }
 
-// Whether a station is so like one that is to be solved that their models may be equal.
-static bool may_share_a_model(const wall_search *all, const feature *found)
+static void screen_stations(wall_search *all)
 {
-    for (size_t k = 0; k < all->planned_count; k++) {
-        const feature *other = &all->stations.items[k]->found;
-        if (all->models[k].same_as && fabs(found->height_mm - other->height_mm) < 0.02 &&
-            fabs(found->thickness_mm - other->thickness_mm) < 0.05 * other->thickness_mm) {
-            return true;
-        }
-    }
-    return false;
-}
-
-// One of the next few. It is given up as soon as it is past what is left of the budget.
-static void build_model(void *context, size_t index, int worker)
-{
-    (void)worker;
-    wall_search *all = context;
-    index += all->planned_count;
-    planned_model *plan = &all->models[index];
-    const feature *found = &all->stations.items[index]->found;
-    double most_cost =
-        all->spent == 0 || may_share_a_model(all, found) ? 0 : greater(MOST_COST - all->spent, 1);
-    wall_load load;
-    stock_replay *replay = replay_at(all, all->stations.items[index], &load);
-    plan->model = replay ? feature_model(replay, &load, found, all->poisson, most_cost) : NULL;
-    plan->hash = plan->model ? elastic_model_hash(plan->model) : 0;
-    plan->cost = plan->model ? elastic_cost(plan->model) : INFINITY;
-    if (!replay_free(replay) || plan->cost == INFINITY) {
-        all->failed = true;
-    }
-}
-
-// Equal models are solved once. The first may take more than the whole budget.
-static void share_budget(wall_search *all, size_t count)
-{
-    planned_model *first = all->models + all->planned_count;
-    all->planned_count += count;
-    for (planned_model *plan = first; plan < first + count && !all->failed; plan++) {
-        for (const planned_model *earlier = all->models; earlier < plan; earlier++) {
-            plan->same_as = earlier->hash == plan->hash ? earlier->same_as : plan->same_as;
-        }
-        if (!plan->same_as &&
-            all->spent + plan->cost <= (all->spent == 0 ? MOST_COST_OF_ONE : MOST_COST)) {
-            all->spent += plan->cost;
-            plan->same_as = plan;
-        }
-    }
-}
-
-static void keep_solved(wall_search *all, const planned_model *plan)
-{
-    if (plan->same_as == plan && !all->failed) {
-        all->failed = !memo_keep(all->known, plan->hash, &plan->solved, sizeof plan->solved);
-    }
-}
-
-static void solve_model(wall_search *all, planned_model *plan, pool *threads)
-{
-    solution *solved = &plan->solved;
-    if (plan->same_as == plan && !memo_find(all->known, plan->hash, solved, sizeof *solved)) {
-        solved->outcome = elastic_solve(plan->model, threads, &solved->response);
-    }
-    if (solved->outcome == ELASTIC_NO_MEMORY) {
-        all->failed = true;
-    }
-    elastic_model_free(plan->model);
-}
-
-// A model that is a large part of the work gets all the threads. The others get one each.
-static bool is_large(const wall_search *all, const planned_model *plan)
-{
-    return plan->cost * pool_size(all->run->threads) > all->spent;
-}
-
-static void solve_small_model(void *context, size_t index, int worker)
-{
-    (void)worker;
-    wall_search *all = context;
-    if (!is_large(all, &all->models[index])) {
-        solve_model(all, &all->models[index], NULL);
-    }
-}
-
-static int riskiest_first(const void *left, const void *right)
-{
-    const candidate *a = *(candidate *const *)left;
-    const candidate *b = *(candidate *const *)right;
-    double difference = b->risk - a->risk;
-    return difference != 0 ? (difference > 0) - (difference < 0) : (a > b) - (a < b);
-}
-
-// A station past the budget takes the model's correction from the nearest one that has it.
-static void borrow_corrections(const wall_search *all, size_t solved_count)
-{
+    hash_origins(all);
+    pool_run(all->run->threads, all->stations.count, screen_station, all);
     for (size_t k = 0; k < all->stations.count; k++) {
-        candidate *place = all->stations.items[k];
-        double nearest_mm = 2 * place->found.height_mm;
-        for (size_t s = 0; s < solved_count && !place->solved; s++) {
-            const candidate *model = all->stations.items[s];
-            double gap_mm = v3_distance(v3_from(sample_of(all, model)->at_mm),
-                                        v3_from(sample_of(all, place)->at_mm));
-            if (model->solved && (model->side == THIN_FLOOR) == (place->side == THIN_FLOOR) &&
-                gap_mm < nearest_mm) {
-                nearest_mm = gap_mm;
-                place->found.response.movement_mm = place->screened_movement_mm *
-                                                    model->found.response.movement_mm /
-                                                    model->screened_movement_mm;
-            }
+        const candidate *place = all->stations.items[k];
+        if (place->origin) {
+            keep_for_others(all, place->origin, &place->found, sizeof place->found);
         }
     }
-}
-
-static void solve_stations(wall_search *all)
-{
-    array_sort(&all->stations, riskiest_first);
-    size_t count = 0;
-    while (count < all->stations.count && count < MOST_MODELS &&
-           all->stations.items[count]->risk > 0) {
-        count++;
-    }
-    while (all->planned_count < count) {
-        size_t next = count - all->planned_count;
-        next = next < BUILT_AT_ONCE ? next : BUILT_AT_ONCE;
-        pool_run(all->run->threads, next, build_model, all);
-        share_budget(all, next);
-    }
-    for (size_t k = 0; k < count; k++) {
-        if (is_large(all, &all->models[k])) {
-            solve_model(all, &all->models[k], all->run->threads);
-        }
-    }
-    pool_run(all->run->threads, count, solve_small_model, all);
-    for (size_t k = 0; k < count; k++) {
-        candidate *place = all->stations.items[k];
-        keep_solved(all, &all->models[k]);
-        const planned_model *result = all->models[k].same_as;
-        // A wall too thin for the model's columns falls apart in it, and keeps its formula.
-        place->solved = result && result->solved.outcome == ELASTIC_SOLVED &&
-                        result->solved.response.movement_mm <
-                            10 * place->found.end_factor * place->screened_movement_mm;
-        if (place->solved) {
-            place->found.response = result->solved.response;
-        }
-    }
-    borrow_corrections(all, count);
 }
 
 // A scrap of stock that is left between two cuts, or the last film under a cut that goes through.
@@ -453,8 +291,8 @@ bool walls_find(const run_view *run, size_t first_sample, memo *known, thin_supp
                                        lesser((double)all.stations.count / MANY_STATIONS, 4));
     }
     if (ok && all.stations.count > 0) {
-        pool_run(run->threads, all.stations.count, screen_station, &all);
-        solve_stations(&all);
+        screen_stations(&all);
+        stations_solve(&all);
         ok = !all.failed && add_supports(&all, out);
     }
     free(all.sides);
