@@ -11,9 +11,6 @@
 #define SAME_TAB_MM 3.0
 #define CLEARLY_WORSE 1.05
 
-// New lines count as the line that they were added to, which may be next to a finding's own.
-enum { LINE_SLACK = 1 };
-
 bool findings_match(const draft *first, const kerf_finding *a, const draft *second,
                     const kerf_finding *b)
 {

@@ -3,6 +3,9 @@
 
 #include "optimize/draft.h"
 
+// New lines count as the line that they were added to, which may be next to a finding's own.
+enum { LINE_SLACK = 1 };
+
 // Whether two drafts' findings are about the same trouble in the same place.
 bool findings_match(const draft *first, const kerf_finding *a, const draft *second,
                     const kerf_finding *b);

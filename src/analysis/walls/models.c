@@ -51,7 +51,8 @@ static void build_model(model_plans *plans, size_t index)
     wall_load load;
     stock_replay *replay = replay_at(plans->all, place, &load);
     plan->model =
-        replay ? feature_model(replay, &load, &place->found, plans->all->poisson, plan->most_cost) : NULL;
+        replay ? feature_model(replay, &load, &place->found, plans->all->poisson, plan->most_cost)
+               : NULL;
     if (!replay_free(replay) || !plan->model) {
         plans->all->failed = true;
     }
@@ -71,9 +72,11 @@ static void outline_model(void *context, size_t index, int worker)
     index += plans->planned_count;
     planned_model *plan = &plans->models[index];
     const feature *found = &plans->all->stations.items[index]->found;
-    plan->most_cost =
-        plans->spent == 0 || may_share_a_model(plans, found) ? 0 : greater(MOST_COST - plans->spent, 1);
-    if (memo_find(plans->all->known, origin_of_model(plans, index), &plan->outline, sizeof plan->outline)) {
+    plan->most_cost = plans->spent == 0 || may_share_a_model(plans, found)
+                          ? 0
+                          : greater(MOST_COST - plans->spent, 1);
+    if (memo_find(plans->all->known, origin_of_model(plans, index), &plan->outline,
+                  sizeof plan->outline)) {
         return;
     }
     build_model(plans, index);
@@ -92,10 +95,11 @@ static void share_budget(model_plans *plans, size_t count)
     plans->planned_count += count;
     for (planned_model *plan = first; plan < first + count && !plans->all->failed; plan++) {
         for (const planned_model *earlier = plans->models; earlier < plan; earlier++) {
-            plan->same_as = earlier->outline.hash == plan->outline.hash ? earlier->same_as : plan->same_as;
+            plan->same_as =
+                earlier->outline.hash == plan->outline.hash ? earlier->same_as : plan->same_as;
         }
-        if (!plan->same_as &&
-            plans->spent + plan->outline.cost <= (plans->spent == 0 ? MOST_COST_OF_ONE : MOST_COST)) {
+        if (!plan->same_as && plans->spent + plan->outline.cost <=
+                                  (plans->spent == 0 ? MOST_COST_OF_ONE : MOST_COST)) {
             plans->spent += plan->outline.cost;
             plan->same_as = plan;
         }
@@ -106,7 +110,8 @@ static void keep_model(model_plans *plans, size_t index)
 {
     const planned_model *plan = &plans->models[index];
     if (plans->all->stations.items[index]->origin) {
-        keep_for_others(plans->all, origin_of_model(plans, index), &plan->outline, sizeof plan->outline);
+        keep_for_others(plans->all, origin_of_model(plans, index), &plan->outline,
+                        sizeof plan->outline);
     }
     if (plan->same_as == plan) {
         keep_for_others(plans->all, plan->outline.hash, &plan->solved, sizeof plan->solved);
@@ -122,8 +127,8 @@ static void solve_model(model_plans *plans, size_t index, pool *threads)
         if (!plan->model) {
             build_model(plans, index);
         }
-        solved->outcome =
-            plan->model ? elastic_solve(plan->model, threads, &solved->response) : ELASTIC_NO_MEMORY;
+        solved->outcome = plan->model ? elastic_solve(plan->model, threads, &solved->response)
+                                      : ELASTIC_NO_MEMORY;
     }
     if (solved->outcome == ELASTIC_NO_MEMORY) {
         plans->all->failed = true;

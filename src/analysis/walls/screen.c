@@ -179,7 +179,8 @@ feature feature_screen(stock_replay *replay, const wall_load *load, const featur
 uint64_t feature_hash(uint64_t hash, const wall_load *load, const feature *rough)
 {
     const vec3 vectors[] = {load->face_mm, load->at_mm, load->along, load->outward};
-    const double sizes_mm[] = {load->low_mm,  load->high_mm,       load->tip_mm,     load->spread_mm,
-                               load->flat_mm, rough->thickness_mm, rough->height_mm, rough->root_mm};
+    const double sizes_mm[] = {load->low_mm,     load->high_mm, load->tip_mm,
+                               load->spread_mm,  load->flat_mm, rough->thickness_mm,
+                               rough->height_mm, rough->root_mm};
     return memo_hash(memo_hash(hash, vectors, sizeof vectors), sizes_mm, sizeof sizes_mm);
 }

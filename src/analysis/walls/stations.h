@@ -11,7 +11,7 @@ typedef struct candidate {
     int side;
     feature found; // The estimate, and then the screen or the model if it is a station.
     double finished_thickness_mm, screened_movement_mm;
-    double risk; // The screen's worst movement over the limit; 0 if no model is wanted.
+    double risk;     // The screen's worst movement over the limit; 0 if no model is wanted.
     uint64_t origin; // A hash of all that its screen and its model come from; 0 if none is made.
     bool starts_run, is_station, solved;
 } candidate;
@@ -32,7 +32,8 @@ static inline const sample *sample_of(const wall_search *all, const candidate *p
     return &all->run->samples[place->sample];
 }
 
-static inline stock_replay *replay_at(const wall_search *all, const candidate *place, wall_load *load)
+static inline stock_replay *replay_at(const wall_search *all, const candidate *place,
+                                      wall_load *load)
 {
     const sample *moment = sample_of(all, place);
     feature_load(all->run, moment, place->side, load);

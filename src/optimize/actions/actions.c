@@ -232,6 +232,29 @@ static bool write_feeds(action_batch *batch)
     return ok || fail_memory(batch->run->error);
 }
 
+// A new finding on the lines of the attempt that comes first in the program is not the work of the
+// others. So that attempt is left as the only one, and need not be tried alone.
+static void narrow_blame(action_loop *loop, const draft *trial, const kerf_finding *finding)
+{
+    const attempt *first = loop->attempts.items;
+    for (const attempt *next = first; next < loop->attempts.items + loop->attempts.count; next++) {
+        first = next->lines.first < first->lines.first ? next : first;
+    }
+    line_span lines = finding_origins(trial, finding);
+    bool blames = draft_holds(trial, finding);
+    for (const attempt *next = loop->attempts.items;
+         next < loop->attempts.items + loop->attempts.count; next++) {
+        line_span edited = draft_origins(loop->run->current, next->lines);
+        blames &= next == first
+                      ? lines.first + LINE_SLACK >= edited.first && lines.last <= edited.last
+                      : edited.first > lines.last + LINE_SLACK;
+    }
+    if (blames) {
+        loop->attempts.items[0] = *first;
+        loop->attempts.count = 1;
+    }
+}
+
 // Sets `*why_not` if the trial does harm.
 static bool judge_harm(action_loop *loop, const action_method *how, const action_batch *batch,
                        draft *trial, const char **why_not)
@@ -242,10 +265,14 @@ static bool judge_harm(action_loop *loop, const action_method *how, const action
     }
     for (size_t i = 0; !*why_not && i < trial->told.findings.count; i++) {
         const kerf_finding *finding = &trial->told.findings.items[i];
-        if (finding_is_new(batch->base, trial, finding) &&
-            !(*why_not = new_finding_reason(loop->run, finding))) {
+        if (!finding_is_new(batch->base, trial, finding)) {
+            continue;
+        }
+        *why_not = new_finding_reason(loop->run, finding);
+        if (!*why_not) {
             return fail_memory(loop->run->error);
         }
+        narrow_blame(loop, trial, finding);
     }
     return *why_not || how->make == change_speed || !loop->compares_each ||
            judge_part(loop->run, trial, why_not);

@@ -52,10 +52,12 @@ static bool tighten(feed_loop *loop, const draft *trial, bool *changed)
             continue;
         }
         size_t index = plan_cell_at(plan, place->distance_mm);
+        if (index >= plan->count || !cell_falls_under(&plan->cells[index], 0)) {
+            continue;
+        }
         double feed_mm_s = listing_feed_mm_s(&trial->text, place->move);
         double solved_mm_s = feed_mm_s;
-        if (index < plan->count &&
-            !sample_solve_feed(view, plan->setting, i, plan->cells[index].least_mm_s,
+        if (!sample_solve_feed(view, plan->setting, i, false, plan->cells[index].least_mm_s,
                                &solved_mm_s)) {
             return fail_memory(loop->run->error);
         }

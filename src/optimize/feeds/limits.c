@@ -12,7 +12,7 @@
 enum { CHUNK_CELLS = 256 };
 
 typedef struct line_rule {
-    bool may_slow, must_not_rise, is_accepted;
+    bool may_slow, must_not_rise, is_accepted, is_overloaded;
     bool is_critical; // It may be slowed below the makers' range.
 } line_rule;
 
@@ -35,6 +35,7 @@ static void note_finding(const limit_batch *batch, const kerf_finding *finding)
     for (size_t line = finding->first_line; line <= finding->last_line; line++) {
         line_rule *rule = &batch->rules[line];
         rule->may_slow |= slows;
+        rule->is_overloaded |= slows;
         rule->is_critical |= is_load && finding->severity == KERF_CRITICAL;
         rule->must_not_rise |= finding_traits_of(finding)->feed == POLICY_HELD;
         rule->is_accepted |= is_load && !counts;
@@ -100,8 +101,8 @@ static bool set_range(const limit_batch *batch, size_t index, feed_cell *cell)
     // With nothing raised, a cut that is fine at the speed it reaches will stay so.
     bool is_fine =
         !batch->may_rise && !view->rows[index].borrowed && !sample_is_overloaded(view, index);
-    bool ok =
-        is_fine || sample_solve_feed(view, batch->plan->setting, index, least_mm_s, &most_mm_s);
+    bool ok = is_fine || sample_solve_feed(view, batch->plan->setting, index, rule->is_overloaded,
+                                           least_mm_s, &most_mm_s);
     cell->least_mm_s = (float)least_mm_s;
     cell->most_mm_s = (float)most_mm_s;
     return ok;
@@ -144,7 +145,7 @@ static void limit_range(void *context, size_t first, size_t end, int worker)
 bool cell_lower_limit(feed_cell *cell, double feed_mm_s)
 {
     float most_mm_s = (float)greater(feed_mm_s, cell->least_mm_s);
-    bool slows = most_mm_s < cell->most_mm_s && most_mm_s < cell->feed_mm_s;
+    bool slows = most_mm_s < cell->most_mm_s && cell_falls_under(cell, most_mm_s);
     cell->most_mm_s = fminf(most_mm_s, cell->most_mm_s);
     return slows;
 }

@@ -33,6 +33,10 @@ void plan_limit_ends(const feed_plan *plan);
 // limits do not cover. Returns whether any feed must now fall.
 bool plan_heed_advice(const kerf_optimization *run, const feed_plan *plan, const draft *version);
 
+// Whether such a limit would give the cell a lower feed. One that is at its least may be rounded
+// up.
+bool cell_falls_under(const feed_cell *cell, double most_mm_s);
+
 // Lowers a cell's limit as far as it may go. Returns whether its feed must now fall.
 bool cell_lower_limit(feed_cell *cell, double feed_mm_s);
 

@@ -97,6 +97,17 @@ static void round_feed(feed_cell *cell, double least_rise)
                                                  : greater(rounded_mm_s, cell->programmed_mm_s));
 }
 
+bool cell_falls_under(const feed_cell *cell, double most_mm_s)
+{
+    feed_cell lowered = *cell;
+    lowered.feed_mm_s = (float)greater(most_mm_s, cell->least_mm_s);
+    if (lowered.feed_mm_s >= cell->feed_mm_s) {
+        return false;
+    }
+    round_feed(&lowered, 1);
+    return lowered.feed_mm_s < (1 - 1e-6) * cell->feed_mm_s;
+}
+
 // Cells in a row with one feed.
 typedef struct feed_run {
     size_t end;

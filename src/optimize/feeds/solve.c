@@ -50,7 +50,7 @@ typedef struct trial_cut {
     double surface_weight;    // From the error of a steady cut to that of the finished wall.
     double carried_c[CHECKS]; // Heat beyond a steady cut's. NaN if slowing cannot cool enough.
     bool is_too_hot[CHECKS];
-    bool is_rising;
+    bool is_rising, is_among_overloads;
     double margins[CHECKS]; // What each load is multiplied by before it meets its limit.
 } trial_cut;
 
@@ -231,7 +231,7 @@ static double highest_feed_mm_s(trial_cut *trial, const boldness *setting, doubl
     }
     trial->is_rising = false;
     set_margins(trial, setting, UINT32_MAX);
-    if (worst_share(trial, kept_mm_s) <= 1) {
+    if (worst_share(trial, kept_mm_s) <= (trial->is_among_overloads ? FULL_ENOUGH : 1)) {
         return kept_mm_s;
     }
     uint32_t stated = cut_stated_limits(&trial->cut);
@@ -280,11 +280,12 @@ bool sample_is_saved_at(const run_view *view, size_t index, double feed_mm_s, bo
 }
 
 bool sample_solve_feed(const run_view *view, const boldness *setting, size_t index,
-                       double least_mm_s, double *feed_mm_s)
+                       bool is_among_overloads, double least_mm_s, double *feed_mm_s)
 {
     trial_cut trial;
     trial.view = view;
     trial.cut = cut_facts_of(view, index);
+    trial.is_among_overloads = is_among_overloads;
     if (!trial.cut.scope->has_forces || trial.cut.row->reading.load.peak_n == 0 ||
         *feed_mm_s <= least_mm_s) {
         return true;

@@ -11,5 +11,7 @@ bool sample_is_saved_at(const run_view *view, size_t index, double feed_mm_s, bo
 
 // Lowers `*feed_mm_s` to the highest that keeps every limit, but not below `least_mm_s`. A feed
 // that changes also keeps the margins. False if memory ran out.
+// Among overloads, moves are split and their contacts shift a little. So a cut there that only just
+// keeps a limit is slowed too, or it would often cost a round.
 bool sample_solve_feed(const run_view *view, const boldness *setting, size_t index,
-                       double least_mm_s, double *feed_mm_s);
+                       bool is_among_overloads, double least_mm_s, double *feed_mm_s);

@@ -193,7 +193,8 @@ double elastic_cost(const elastic_model *model)
     }
     unknowns numbered;
     double cost = unknowns_number(model, &numbered)
-                      ? (double)model->elements.count * ELEMENT_COST + skyline_cost(numbered.size, numbered.first_columns)
+                      ? (double)model->elements.count * ELEMENT_COST +
+                            skyline_cost(numbered.size, numbered.first_columns)
                       : INFINITY;
     unknowns_free(&numbered);
     return cost;
