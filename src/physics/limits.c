@@ -28,6 +28,11 @@ double work_deflection_limit_mm(const material *work, const physics_limits *give
     return given_or(given->max_workpiece_deflection_mm, material_is_metal(work) ? 0.1 : 0.2);
 }
 
+double least_safety_factor(const physics_limits *given)
+{
+    return given_or(given->min_feature_safety_factor, 2);
+}
+
 cut_limits limits_make(const cut_setup *cut, const physics_limits *given, double rpm)
 {
     const cutter *tool = cut->tool;
@@ -59,7 +64,7 @@ cut_limits limits_make(const cut_setup *cut, const physics_limits *given, double
             [CHECK_WORK_TEMP] = given_or(given->max_workpiece_temp_c, softening_c),
             [CHECK_LIFE] = 1,
             [CHECK_WORK_DEFLECTION] = work_deflection_limit_mm(work, given),
-            [CHECK_BREAKAGE] = given_or(given->min_feature_safety_factor, 2),
+            [CHECK_BREAKAGE] = least_safety_factor(given),
             [CHECK_SLIVER] = 1,
             [CHECK_PACKING] = 1,
             [CHECK_CHATTER] = given_or(given->max_chatter_risk, usual_max_chatter_risk(cut->frame)),
@@ -67,8 +72,8 @@ cut_limits limits_make(const cut_setup *cut, const physics_limits *given, double
             [CHECK_DELAMINATION] = 1,
             [CHECK_TAB_MARK] =
                 given_or(given->max_tab_mark_height_mm, material_is_metal(work) ? 0.05 : 0.1),
-            [CHECK_TAB_LOAD] = 1 / given_or(given->min_feature_safety_factor, 2),
-            [CHECK_HOLD] = 1 / given_or(given->min_feature_safety_factor, 2),
+            [CHECK_TAB_LOAD] = 1 / least_safety_factor(given),
+            [CHECK_HOLD] = 1 / least_safety_factor(given),
         },
         bend_is_judged ? 0 : HARMLESS_BEND_DIAMETERS * tool->diameter_mm};
 }

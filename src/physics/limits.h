@@ -54,6 +54,7 @@ typedef struct cut_limits {
 cut_limits limits_make(const cut_setup *cut, const physics_limits *given, double rpm);
 
 double work_deflection_limit_mm(const material *work, const physics_limits *given);
+double least_safety_factor(const physics_limits *given);
 
 // The reading of a cut that goes on until its temperatures settle, with the wear of one minute.
 cut_reading reading_steady(const cut_setup *cut, const force_shape *shape, double feed_mm_s,

@@ -11,7 +11,7 @@ typedef struct candidate {
     int side;
     feature found; // The estimate, and then the screen or the model if it is a station.
     double finished_thickness_mm, screened_movement_mm;
-    double risk;     // The screen's worst movement over the limit; 0 if no model is wanted.
+    double risk;     // The screen's movement or stress over its limit; 0 if no model is wanted.
     uint64_t origin; // A hash of all that its screen and its model come from; 0 if none is made.
     bool starts_run, is_station, solved;
 } candidate;

@@ -34,7 +34,15 @@ static double risk_of(const wall_search *all, const feature *found, const wall_l
         workpiece->Kt_n_mm2 * pow(ORDINARY_CHIP_MM, 1 - workpiece->mc) * greater(edge_mm, 1);
     double risk =
         force_n * found->response.movement_mm * found->end_factor / all->softest_mpa / limit_mm;
-    return found->height_mm >= SLENDER * found->thickness_mm && risk > RISKY_SHARE ? risk : 0;
+    if (found->height_mm < SLENDER * found->thickness_mm || !(risk > RISKY_SHARE)) {
+        return 0;
+    }
+    // Near its root a wall moves little, but may be the first to break.
+    double safe_mpa = material_strength_mpa(workpiece, v3(0, 0, 0), v3(0, 0, 0)) /
+                      least_safety_factor(all->run->limits);
+    return safe_mpa > 0
+               ? greater(risk, force_n * found->response.stress_mpa * found->end_factor / safe_mpa)
+               : risk;
 }
 
 static void estimate_range(void *context, size_t first, size_t end, int worker)
