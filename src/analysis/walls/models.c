@@ -159,6 +159,16 @@ static int riskiest_first(const void *left, const void *right)
     return difference != 0 ? (difference > 0) - (difference < 0) : (a > b) - (a < b);
 }
 
+// A model that is stiffer than its formula may owe that to stock which has gone by another pass. So
+// it speaks only for stations that the formula finds much the same.
+static bool speaks_for(const candidate *model, const candidate *place)
+{
+    double ratio = place->screened_movement_mm / model->screened_movement_mm;
+    return model->solved && (model->side == THIN_FLOOR) == (place->side == THIN_FLOOR) &&
+           (model->found.response.movement_mm >= model->screened_movement_mm ||
+            (ratio > 0.25 && ratio < 4));
+}
+
 // A station past the budget takes the model's correction from the nearest one that has it.
 static void borrow_corrections(const wall_search *all, size_t solved_count)
 {
@@ -169,8 +179,7 @@ static void borrow_corrections(const wall_search *all, size_t solved_count)
             const candidate *model = all->stations.items[s];
             double gap_mm = v3_distance(v3_from(sample_of(all, model)->at_mm),
                                         v3_from(sample_of(all, place)->at_mm));
-            if (model->solved && (model->side == THIN_FLOOR) == (place->side == THIN_FLOOR) &&
-                gap_mm < nearest_mm) {
+            if (speaks_for(model, place) && gap_mm < nearest_mm) {
                 nearest_mm = gap_mm;
                 place->found.response.movement_mm = place->screened_movement_mm *
                                                     model->found.response.movement_mm /
