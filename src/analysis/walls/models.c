@@ -169,6 +169,13 @@ static bool speaks_for(const candidate *model, const candidate *place)
             (ratio > 0.25 && ratio < 4));
 }
 
+// Part of a model's ratio to its formula comes from how near it is to the wall's end.
+static double correction_from(const candidate *model, const candidate *place)
+{
+    double ratio = model->found.response.movement_mm / model->screened_movement_mm;
+    return greater(ratio * place->found.end_factor / model->found.end_factor, lesser(ratio, 1));
+}
+
 // A station past the budget takes the model's correction from the nearest one that has it.
 static void borrow_corrections(const wall_search *all, size_t solved_count)
 {
@@ -181,9 +188,8 @@ static void borrow_corrections(const wall_search *all, size_t solved_count)
                                         v3_from(sample_of(all, place)->at_mm));
             if (speaks_for(model, place) && gap_mm < nearest_mm) {
                 nearest_mm = gap_mm;
-                place->found.response.movement_mm = place->screened_movement_mm *
-                                                    model->found.response.movement_mm /
-                                                    model->screened_movement_mm;
+                place->found.response.movement_mm =
+                    place->screened_movement_mm * correction_from(model, place);
             }
         }
     }
