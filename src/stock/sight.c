@@ -11,7 +11,7 @@ enum { HALVINGS = 12 };
 static const double LONGEST_STEP_MM = 4;
 
 // The thinnest layer of the cut stock that a tilted line is sure to see.
-static const double THINNEST_LAYER_MM = 0.05;
+static const double THINNEST_LAYER_MM = 0.1;
 
 stock_sight sight_along(const stock *work, vec3 axis)
 {
@@ -29,7 +29,7 @@ stock_sight sight_along(const stock *work, vec3 axis)
     return out;
 }
 
-// How far a line may go on from a point without passing a surface; negative in material.
+// How far a line may go down from a point without passing a surface; negative in material.
 typedef double clearance(const stock_sight *sight, vec3 point_mm);
 
 static double blank_clearance_mm(const stock_sight *sight, vec3 point_mm)
@@ -40,7 +40,8 @@ static double blank_clearance_mm(const stock_sight *sight, vec3 point_mm)
 static double field_clearance_mm(const stock_sight *sight, vec3 point_mm)
 {
     double steady_mm = 0;
-    bool is_solid = field_contains_along(sight->work->field, point_mm, sight->frame.z, &steady_mm);
+    bool is_solid = field_contains_along(sight->work->field, point_mm, v3_scale(sight->frame.z, -1),
+                                         &steady_mm);
     return (is_solid ? -1 : 1) * (steady_mm + lesser(sight->work->cell_mm, THINNEST_LAYER_MM));
 }
 
@@ -51,48 +52,82 @@ static bool heights_in_blank(const stock_sight *sight, vec3 plan_mm, span *out)
                             out);
 }
 
-// A layer or a gap that is thinner than the least step would be met only by chance, so it is left
-// out.
-static void march(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm, double step_mm,
-                  ray *out)
+// A walk down a tilted line.
+typedef struct descent {
+    clearance *clear_mm;
+    double step_mm; // The least.
+    double from_mm;
+    int crossings; // It ends once it has found so many. A start in material counts as one.
+} descent;
+
+static double find_crossing_mm(const stock_sight *sight, vec3 plan_mm, clearance *clear_mm,
+                               double air_mm, double solid_mm)
 {
-    const stock *work = sight->work;
+    for (int k = 0; k < HALVINGS; k++) {
+        double middle_mm = (air_mm + solid_mm) / 2;
+        *(clear_mm(sight, sight_on_part_mm(sight, plan_mm, middle_mm)) < 0 ? &solid_mm : &air_mm) =
+            middle_mm;
+    }
+    return (air_mm + solid_mm) / 2;
+}
+
+// A layer or a gap that is thinner than the least step would be met only by chance, so it is left
+// out, unless the walk starts in it.
+static void march(const stock_sight *sight, vec3 plan_mm, descent walk, ray *out)
+{
     span range;
     (void)heights_in_blank(sight, plan_mm, &range);
-    range = (span){range.low_mm - work->cell_mm, range.high_mm + work->cell_mm};
-    out->count = 0;
-    double last_mm = range.low_mm;
-    double at_mm = last_mm;
-    while (last_mm < range.high_mm && out->count < RAY_MAX_CROSSINGS) {
-        double here_mm = clear_mm(sight, sight_on_part_mm(sight, plan_mm, at_mm));
-        bool was_inside = out->count % 2;
-        if ((here_mm < 0) != was_inside) {
-            double past_mm = at_mm;
-            last_mm = greater(last_mm, at_mm - step_mm);
-            for (int k = 0; k < HALVINGS; k++) {
-                double middle_mm = (last_mm + past_mm) / 2;
-                bool is_inside = clear_mm(sight, sight_on_part_mm(sight, plan_mm, middle_mm)) < 0;
-                *(is_inside == was_inside ? &last_mm : &past_mm) = middle_mm;
+    double end_mm = range.low_mm - sight->work->cell_mm;
+    double start_mm = lesser(walk.from_mm, range.high_mm + sight->work->cell_mm);
+    double found_mm[RAY_MAX_CROSSINGS];
+    int count = 0;
+    for (double at_mm = start_mm, last_mm = start_mm; last_mm > end_mm;) {
+        double here_mm = walk.clear_mm(sight, sight_on_part_mm(sight, plan_mm, at_mm));
+        bool is_solid = here_mm < 0;
+        if (is_solid != count % 2) {
+            double above_mm = lesser(last_mm, at_mm + walk.step_mm);
+            double crossing_mm =
+                find_crossing_mm(sight, plan_mm, walk.clear_mm, is_solid ? above_mm : at_mm,
+                                 is_solid ? at_mm : above_mm);
+            if (count > 0 && found_mm[count - 1] < start_mm &&
+                found_mm[count - 1] - crossing_mm < walk.step_mm) {
+                count--;
+            } else if (count < walk.crossings) {
+                found_mm[count++] = crossing_mm;
+            } else {
+                break;
             }
-            bool is_too_thin = out->count > 0 && past_mm - out->z_mm[out->count - 1] < step_mm;
-            out->segment_ids[out->count] = 0;
-            out->z_mm[out->count] = (float)past_mm;
-            out->count += is_too_thin ? -1 : 1;
+        }
+        if (count == walk.crossings && found_mm[count - 1] - at_mm >= walk.step_mm) {
+            break;
         }
         last_mm = at_mm;
-        at_mm += greater(fabs(here_mm), step_mm);
+        at_mm -= greater(fabs(here_mm), walk.step_mm);
     }
-    out->count -= out->count % 2;
+    if (count % 2) {
+        found_mm[count++] = end_mm;
+    }
+    for (out->count = 0; out->count < count; out->count++) {
+        out->z_mm[out->count] = (float)found_mm[count - 1 - out->count];
+        out->segment_ids[out->count] = 0;
+    }
+}
+
+void sight_ray_below(const stock_sight *sight, vec3 plan_mm, double height_mm, int crossings,
+                     ray *out)
+{
+    if (sight->is_tilted) {
+        double step_mm = lesser(sight->work->cell_mm, THINNEST_LAYER_MM);
+        march(sight, plan_mm,
+              (descent){field_clearance_mm, step_mm, height_mm - LEAST_SPAN_MM, crossings}, out);
+    } else {
+        sight->work->model->ops->ray_near(sight->work, plan_mm, out);
+    }
 }
 
 void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
 {
-    if (sight->is_tilted) {
-        march(sight, plan_mm, field_clearance_mm, lesser(sight->work->cell_mm, THINNEST_LAYER_MM),
-              out);
-    } else {
-        sight->work->model->ops->ray_near(sight->work, plan_mm, out);
-    }
+    sight_ray_below(sight, plan_mm, INFINITY, RAY_MAX_CROSSINGS, out);
 }
 
 bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm)
@@ -143,6 +178,8 @@ void sight_blank_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
         out->z_mm[1] = (float)whole.high_mm;
         out->segment_ids[0] = out->segment_ids[1] = 0;
     } else {
-        march(sight, plan_mm, blank_clearance_mm, sight->work->cell_mm, out);
+        march(sight, plan_mm,
+              (descent){blank_clearance_mm, sight->work->cell_mm, INFINITY, RAY_MAX_CROSSINGS},
+              out);
     }
 }

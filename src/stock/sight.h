@@ -23,8 +23,14 @@ static inline vec3 sight_on_part_mm(const stock_sight *sight, vec3 plan_mm, doub
 }
 
 // The stock as it is now. An upright line is the nearest of the grid, and a tilted one leaves out
-// layers that are thinner than both a cell and 0.05 mm.
+// layers that are thinner than both a cell and 0.1 mm.
 void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out);
+
+// The same, but only sure to be right from a height down to so many crossings, where a start in
+// material counts as one. That is much quicker on a tilted line.
+void sight_ray_below(const stock_sight *sight, vec3 plan_mm, double height_mm, int crossings,
+                     ray *out);
+
 bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm);
 
 // Points of the stock as it is now, asked about in order along a line. Most answers on a field are

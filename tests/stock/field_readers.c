@@ -213,6 +213,11 @@ Test(field_readers, every_slanting_line_meets_a_web_that_is_thinner_than_a_voxel
         sight_ray(&sight, basis_into(&sight.frame, v3(8 + 0.17 * k, 9 + 0.11 * k, -4)), &line);
         cr_assert_eq(line.count, 2, "line %d", k);
         cr_expect_float_eq(line.z_mm[1] - line.z_mm[0], 0.3 / axis.z, 0.005);
+        ray under;
+        sight_ray_below(&sight, basis_into(&sight.frame, v3(8 + 0.17 * k, 9 + 0.11 * k, -4)),
+                        line.z_mm[0] + 0.03, 2, &under);
+        cr_assert_eq(under.count, 2);
+        cr_expect_float_eq(under.z_mm[0], line.z_mm[0], 0.001);
     }
     bench_free(&bench);
 }

@@ -51,9 +51,11 @@ static double foot_mm(const wall_load *load, double out_mm, int way)
     double z_mm = (load->low_mm + load->high_mm) / 2;
     vec3 face_mm = v3_add(load->face_mm, v3_scale(load->outward, out_mm));
     ray line;
-    sight_ray(&load->sight, v3_add(face_mm, v3_scale(load->outward, way * 0.5)), &line);
+    sight_ray_below(&load->sight, v3_add(face_mm, v3_scale(load->outward, way * 0.5)), z_mm, 1,
+                    &line);
     double near_mm = top_below_mm(&line, z_mm, floor_mm);
-    sight_ray(&load->sight, v3_add(face_mm, v3_scale(load->outward, way * WIDEST_STEP_MM)), &line);
+    sight_ray_below(&load->sight, v3_add(face_mm, v3_scale(load->outward, way * WIDEST_STEP_MM)),
+                    z_mm, 1, &line);
     double far_mm = top_below_mm(&line, z_mm, floor_mm);
     return load->high_mm - far_mm > 4 * WIDEST_STEP_MM ? lesser(near_mm, far_mm) : near_mm;
 }
@@ -62,7 +64,7 @@ static double foot_mm(const wall_load *load, double out_mm, int way)
 static double underside_mm(const wall_load *load, vec3 middle_mm)
 {
     ray line;
-    sight_ray(&load->sight, middle_mm, &line);
+    sight_ray_below(&load->sight, middle_mm, (load->low_mm + load->high_mm) / 2, 2, &line);
     int k = line.count - 2;
     while (k >= 0 && line.z_mm[k] > (load->low_mm + load->high_mm) / 2) {
         k -= 2;
@@ -149,7 +151,7 @@ static feature estimate_floor(const run_view *run, const wall_load *load)
         return (feature){0};
     }
     ray line;
-    sight_ray(&load->sight, load->at_mm, &line);
+    sight_ray_below(&load->sight, load->at_mm, load->tip_mm, 2, &line);
     int k = line.count - 2;
     while (k >= 0 && line.z_mm[k] >= load->tip_mm) {
         k -= 2;
