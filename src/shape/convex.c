@@ -168,6 +168,7 @@ convex_gap convex_measure(const convex *moving, const placement *ends, int end_c
     difference nearest = farthest_difference(moving, ends, end_count, still, v3(0, 0, -1));
     simplex held = {.corners = {nearest}, .count = 1};
     double least_mm = greater(nearest.between_mm.z, 0);
+    vec3 apart = v3(0, 0, 1);
     for (int step = 0; step < MOST_STEPS && least_mm <= far_mm && held.count < SIMPLEX_CORNERS;
          step++) {
         double most_mm = v3_length(nearest.between_mm);
@@ -176,11 +177,20 @@ convex_gap convex_measure(const convex *moving, const placement *ends, int end_c
         }
         vec3 inwards = v3_scale(nearest.between_mm, -1 / most_mm);
         difference next = farthest_difference(moving, ends, end_count, still, inwards);
-        least_mm = greater(least_mm, -v3_dot(next.between_mm, inwards));
+        if (-v3_dot(next.between_mm, inwards) > least_mm) {
+            apart = v3_scale(inwards, -1);
+            least_mm = v3_dot(next.between_mm, apart);
+        }
         if (least_mm > far_mm || !close_in(&held, next, &nearest)) {
             break;
         }
     }
-    return (convex_gap){least_mm, v3_length(nearest.between_mm), nearest.still_mm,
-                        nearest.fraction};
+    return (convex_gap){least_mm, v3_length(nearest.between_mm), nearest.still_mm, nearest.fraction,
+                        apart};
+}
+
+double convex_gap_along_mm(const convex *moving, const placement *at, const convex *still,
+                           vec3 apart)
+{
+    return v3_dot(farthest_difference(moving, at, 1, still, v3_scale(apart, -1)).between_mm, apart);
 }

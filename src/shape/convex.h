@@ -31,6 +31,7 @@ typedef struct convex_gap {
     double least_mm, most_mm; // The true gap is between these. It is 0 if they overlap.
     vec3 at_mm;               // The nearest point of the still piece,
     double fraction;          // and how far along its way the other is then.
+    vec3 apart; // The unit vector towards the moving piece along which the gap is `least_mm`.
 } convex_gap;
 
 // The gap between `still` and the hull of `moving` at one placement or two, by the method of
@@ -38,6 +39,10 @@ typedef struct convex_gap {
 // `far_mm`, or known within the share `slack` of itself.
 convex_gap convex_measure(const convex *moving, const placement *ends, int end_count,
                           const convex *still, double near_mm, double far_mm, double slack);
+
+// The gap along a unit vector from the still piece towards the other. The true gap is no less.
+double convex_gap_along_mm(const convex *moving, const placement *at, const convex *still,
+                           vec3 apart);
 
 // A search goes down a tree of boxes to the pieces that are material. For a box, true means that it
 // is worth opening. For material, true ends the search.

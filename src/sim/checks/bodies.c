@@ -12,7 +12,10 @@ static const double FITTED_MM = 1;
 // Stick-outs are tried in these steps, up to the longest.
 static const double LIFT_STEP_MM = 0.01, MOST_LIFT_MM = 2000;
 
-enum { MOST_INCIDENTS = 200 };
+// A gap is measured anew once less than this share of it is left along its old direction.
+static const double KEPT_GAP = 0.7;
+
+enum { MOST_INCIDENTS = 200, KEPT_LINKS = 12, EARLY_MOVES = 4 };
 
 typedef struct party {
     party_kind kind;
@@ -26,7 +29,16 @@ typedef struct pair {
     const party *body, *other;
     bool sets_stickout; // The head stands where the shortest stick-out puts it.
     double clear_until_mm;
+    vec3 apart;         // The way in which their gap was last measured,
+    double measured_mm; // and what it was then; 0 at first.
 } pair;
+
+// Where a link is at the end of the move that is being tested. Many pairs share it.
+typedef struct placed_link {
+    machine_link link;
+    double gauge_mm;
+    placement at;
+} placed_link;
 
 typedef struct body_batch {
     ARRAY(party) parties; // The bodies come first.
@@ -39,6 +51,9 @@ typedef struct body_batch {
     size_t first_move;
     double extent_mm, joints_mm; // The most of any party, and what the joints can add to that.
     double travelled_mm, turned_rad, clear_until_mm;
+    machine_state end; // Known if any link is placed.
+    placed_link placed[KEPT_LINKS];
+    int placed_count;
 } body_batch;
 
 typedef struct pair_motion {
@@ -186,8 +201,9 @@ static bool add_pairs(const kerf_sim *sim, body_batch *batch, const party *body,
         body = first;
     }
     return ((needs_length && !batch->length.is_known) ||
-            array_push(&batch->pairs, (pair){body, other, false, 0})) &&
-           (!sets_stickout || array_push(&batch->pairs, (pair){body, other, true, 0}));
+            array_push(&batch->pairs, (pair){body, other, .sets_stickout = false})) &&
+           (!sets_stickout ||
+            array_push(&batch->pairs, (pair){body, other, .sets_stickout = true}));
 }
 
 static void measure_extents(const kerf_sim *sim, body_batch *batch)
@@ -393,15 +409,63 @@ static void lift_clear(body_batch *batch, pair_motion *moving, relative_motion m
     }
 }
 
-// A rough gap takes fewer steps, so it is measured only to within a third, and as far as will
-// last for some moves.
-static double gap_at_end_mm(const pair_motion *moving, double travel_mm)
+static placement placement_at_end(body_batch *batch, const pair_motion *moving, const party *placed)
 {
-    double ample_mm = 60 + 30 * travel_mm;
-    placement end = body_seen_from_other(moving, 1);
-    return convex_measure(&moving->tested->body->shape.envelope, &end, 1,
-                          &moving->tested->other->shape.envelope, 0, ample_mm, 0.3)
-        .least_mm;
+    if (placed->kind == PARTY_STOCK || placed->kind == PARTY_FIXTURE) {
+        return placement_at(v3(0, 0, 0));
+    }
+    double gauge_mm = placed->kind == PARTY_BODY ? moving->gauge_mm : 0;
+    for (const placed_link *known = batch->placed; known < batch->placed + batch->placed_count;
+         known++) {
+        if (known->link == placed->link && known->gauge_mm == gauge_mm) {
+            return known->at;
+        }
+    }
+    if (batch->placed_count == 0) {
+        batch->end = state_at(moving, 1);
+    }
+    placement at = party_placement(moving, placed, batch->end);
+    if (batch->placed_count < KEPT_LINKS) {
+        batch->placed[batch->placed_count++] = (placed_link){placed->link, gauge_mm, at};
+    }
+    return at;
+}
+
+// A joint moves nothing along its own axis. So two parties that only it moves, such as a trunnion
+// and its bearings, never meet if they are apart that way.
+static bool stays_apart(const pair_motion *moving, const placement *end, double clearance_mm)
+{
+    const pair *tested = moving->tested;
+    const chain *joints = program_joints_at(moving->sim->program, moving->move);
+    bool is_apart = false;
+    for (int i = 0; i < joints->count; i++) {
+        bool is_only = (tested->body->link ^ tested->other->link) == (machine_link)LINK_FIRST_JOINT
+                                                                         << i;
+        for (int way = -1; is_only && way <= 1; way += 2) {
+            is_apart |= convex_gap_along_mm(&tested->body->shape.envelope, end,
+                                            &tested->other->shape.envelope,
+                                            v3_scale(joints->joints[i].axis, way)) > clearance_mm;
+        }
+    }
+    return is_apart;
+}
+
+// The way in which two parties are apart changes slowly, and the gap along it takes no search. A
+// rough gap takes fewer steps, so a new one is measured only to within a third.
+static double gap_at_end_mm(pair *tested, const placement *end, double needed_mm)
+{
+    const convex *own = &tested->body->shape.envelope;
+    const convex *still = &tested->other->shape.envelope;
+    if (tested->measured_mm > 0) {
+        double gap_mm = convex_gap_along_mm(own, end, still, tested->apart);
+        if (gap_mm > greater(KEPT_GAP * tested->measured_mm, needed_mm)) {
+            tested->measured_mm = greater(tested->measured_mm, gap_mm);
+            return gap_mm;
+        }
+    }
+    convex_gap gap = convex_measure(own, end, 1, still, 0, 60 + 30 * needed_mm, 0.3);
+    tested->apart = gap.apart;
+    return tested->measured_mm = gap.least_mm;
 }
 
 static bool test_pair(kerf_sim *sim, pair *tested, size_t index, move_reach reach, bool *must_wait)
@@ -421,7 +485,12 @@ static bool test_pair(kerf_sim *sim, pair *tested, size_t index, move_reach reac
                               only_end ? 0 : reach.bend_mm};
     double clearance_mm = tested->other->kind == PARTY_TOOL ? 0 : sim->job->clearance_mm;
     double travel_mm = only_end ? 0 : reach.travel_mm + reach.turn_rad * pair_extent_mm(tested);
-    double spare_mm = gap_at_end_mm(&moving, travel_mm) - clearance_mm;
+    placement body = placement_at_end(batch, &moving, tested->body);
+    placement other = placement_at_end(batch, &moving, tested->other);
+    placement end = placement_seen_from(&other, &body);
+    double spare_mm = stays_apart(&moving, &end, clearance_mm)
+                          ? INFINITY
+                          : gap_at_end_mm(tested, &end, travel_mm + clearance_mm) - clearance_mm;
     tested->clear_until_mm =
         batch->travelled_mm + batch->turned_rad * pair_extent_mm(tested) + spare_mm;
     double depth_mm = checks_tolerance_mm(sim) - clearance_mm;
@@ -441,6 +510,12 @@ static bool test_pair(kerf_sim *sim, pair *tested, size_t index, move_reach reac
     return record(sim, &motion, found);
 }
 
+static double spare_left_mm(const body_batch *batch, const pair *tested)
+{
+    return tested->clear_until_mm - batch->travelled_mm -
+           batch->turned_rad * pair_extent_mm(tested);
+}
+
 bool bodies_test_move(kerf_sim *sim, size_t move_index, bool *must_wait)
 {
     body_batch *batch = sim->checks.bodies.batch;
@@ -454,13 +529,20 @@ bool bodies_test_move(kerf_sim *sim, size_t move_index, bool *must_wait)
     if (!is_lost && reach.turn_rad == 0 && batch->travelled_mm < batch->clear_until_mm) {
         return true;
     }
+    // Placing the links costs more than a test, so pairs that are nearly due go with one that is.
+    bool is_due = is_lost;
+    for (size_t k = 0; !is_due && k < batch->pairs.count; k++) {
+        is_due = spare_left_mm(batch, &batch->pairs.items[k]) <= 0;
+    }
+    double early_mm = is_due ? EARLY_MOVES * reach.travel_mm : 0;
     bool ok = true;
+    batch->placed_count = 0;
     batch->clear_until_mm = INFINITY;
     for (size_t k = 0; ok && !*must_wait && k < batch->pairs.count; k++) {
         pair *tested = &batch->pairs.items[k];
         double turned_mm = batch->turned_rad * pair_extent_mm(tested);
         tested->clear_until_mm = is_lost ? 0 : tested->clear_until_mm;
-        ok = batch->travelled_mm + turned_mm < tested->clear_until_mm ||
+        ok = spare_left_mm(batch, tested) > early_mm ||
              test_pair(sim, tested, move_index, reach, must_wait);
         // Where nothing turns, a pair that only a joint moves never falls due.
         if ((tested->body->link ^ tested->other->link) & LINK_SLIDES) {
