@@ -86,10 +86,16 @@ static bool stays_away(const stock_sight *sight, size_t index, vec3 plan_mm, dou
     pose from = {made->from_mm, v3_from_floats(axes->from)};
     vec3 step_mm = v3_sub(made->to_mm, made->from_mm);
     vec3 turn = v3_sub(v3_from_floats(axes->to), from.axis);
-    double height_mm = greater(greater(pose_under_top_mm(from, work->bounds), pose_under_top_mm((pose){made->to_mm, v3_from_floats(axes->to)}, work->bounds)), 0);
-    double radius_mm = work->tools.items[made->tool].radius_mm + SKIN_MM + fabs(step_mm.x) + fabs(step_mm.y) + fabs(step_mm.z) + height_mm * (fabs(turn.x) + fabs(turn.y) + fabs(turn.z));
+    double height_mm = greater(
+        greater(pose_under_top_mm(from, work->bounds),
+                pose_under_top_mm((pose){made->to_mm, v3_from_floats(axes->to)}, work->bounds)),
+        0);
+    double radius_mm = work->tools.items[made->tool].radius_mm + SKIN_MM + fabs(step_mm.x) +
+                       fabs(step_mm.y) + fabs(step_mm.z) +
+                       height_mm * (fabs(turn.x) + fabs(turn.y) + fabs(turn.z));
     vec3 tip_mm = in_plan(sight, from.tip_mm);
-    plan_capsule around = capsule_between(tip_mm, v3_add(tip_mm, v3_scale(in_plan(sight, from.axis), height_mm)), radius_mm);
+    plan_capsule around = capsule_between(
+        tip_mm, v3_add(tip_mm, v3_scale(in_plan(sight, from.axis), height_mm)), radius_mm);
     return !is_within(&around, plan_mm, reach_mm);
 }
 
@@ -101,7 +107,8 @@ bool tilted_replay_list(const stock_sight *sight, size_t segment_index, pose now
     out->origin_mm = now.tip_mm;
     for (size_t index = segment_index + 1; index-- > 0;) {
         // The last holds what it and those before it left to later segments of their move.
-        if (index < segment_index && (stock_segment_removed_mm3(work, index) == 0 || stays_away(sight, index, plan_mm, reach_mm))) {
+        if (index < segment_index && (stock_segment_removed_mm3(work, index) == 0 ||
+                                      stays_away(sight, index, plan_mm, reach_mm))) {
             continue;
         }
         seen_sweep cut = {.from = field_pose(work->field, index, false),

@@ -78,15 +78,20 @@ KERNEL deepest_point deepest_in_ball(const stroke *path, wide3 start, wide3 step
     wide3 gap = from_ball(path, travelled(start, step, moment));
     wide distance = wide_sqrt(length2(gap) + TINY);
     wide inwards = -1 / distance;
-    return (deepest_point){path->radius - distance, moment, {gap.x * inwards, gap.y * inwards, gap.z * inwards}};
+    return (deepest_point){
+        path->radius - distance, moment, {gap.x * inwards, gap.y * inwards, gap.z * inwards}};
 }
 
 // The depth is a bound from above, which is close near the surface.
 KERNEL deepest_point deepest_in_any(const stroke *path, wide3 start, wide3 step, wide_mask open)
 {
-    bracket around = close_in(path, start, step, pick(open, splat(-FIELD_BAND), splat(INFINITY)), -TOUCH, DEPTH_TOLERANCE);
+    bracket around = close_in(path, start, step, pick(open, splat(-FIELD_BAND), splat(INFINITY)),
+                              -TOUCH, DEPTH_TOLERANCE);
     roof over = roof_over(around);
-    return (deepest_point){over.depth, pick(around.low.depth > around.high.depth, around.low.fraction, around.high.fraction), over.slope};
+    return (deepest_point){
+        over.depth,
+        pick(around.low.depth > around.high.depth, around.low.fraction, around.high.fraction),
+        over.slope};
 }
 
 // Moves `*at_mm` towards `end_mm`, which is up if `way` is 1 and down if it is -1, until it is in
@@ -98,8 +103,10 @@ static wide_mask enter(const stroke *path, const moving_lines *lines, wide_mask 
     for (int round = 0; round < MOST_STEPS && mask_bits(open); round++) {
         wide3 start = travelled(lines->start, lines->start_per_mm, *at_mm);
         wide3 step = travelled(lines->step, lines->step_per_mm, *at_mm);
-        deepest_point over = is_ball(path->kind) ? deepest_in_ball(path, start, step) : deepest_in_any(path, start, step, open);
-        wide rate = way * dot3(over.gradient, travelled(lines->start_per_mm, lines->step_per_mm, over.moment));
+        deepest_point over = is_ball(path->kind) ? deepest_in_ball(path, start, step)
+                                                 : deepest_in_any(path, start, step, open);
+        wide rate = way * dot3(over.gradient,
+                               travelled(lines->start_per_mm, lines->step_per_mm, over.moment));
         reached |= open & (over.depth > -TOUCH);
         open &= ~reached & (rate > LEAST_RATE);
         *at_mm =

@@ -83,7 +83,7 @@ typedef struct queued_segment {
 
 // A sample whose snapshot is yet to be taken.
 typedef struct snapshot_request {
-    tilted_sweep path; // Of a tool that stands still.
+    vec3 tip; // In voxels.
     uint32_t tool, sample;
     segment_id last_cut_by; // The nodes may lack its front.
     uint32_t first_outline; // Its tool's, among the cutter's.

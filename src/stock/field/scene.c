@@ -6,6 +6,10 @@
 
 #include <string.h>
 
+// In voxels. Strokes are made anew whenever the tip nears another corner, but single precision is
+// coarser farther from it.
+enum { CORNER_SPACING = 2 * ZONE_SIDE };
+
 // Cell 0 is for all that is outside the box.
 static size_t cell_of(const field_scene *around, const int nodes_from_first[3])
 {
@@ -77,9 +81,27 @@ static void describe_ball(const field_scene *around, const tilted_sweep *path,
                                  out->path.bend / 2 * (out->path.radius + v3_length(travel)));
 }
 
+static void set_columns(scene_stroke *made)
+{
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        float *column = made->columns[axis];
+#pragma GCC unroll 3
+        for (int row = 0; row < 3; row++) {
+            column[row] = made->path.start[row][axis];
+            column[3 + row] = made->path.step[row][axis];
+        }
+        column[6] = column[7] = 0;
+    }
+}
+
 static bool make_strokes(field_scene *around, segment_id cut_by, kept_segment *out)
 {
     const field *grid = around->grid;
+    // Its neighbours along the path are likely to be wanted soon.
+    __builtin_prefetch(&grid->work->segments.items[cut_by > 2 ? cut_by - 3 : 0].tool);
+    __builtin_prefetch(
+        &grid->work->segments.items[cut_by + 1 < grid->work->segments.count ? cut_by + 1 : 0].tool);
     const tool_body *body = segment_body(grid, cut_by - 1);
     if (!array_reserve(&around->strokes, around->strokes.count + (size_t)body->section_count)) {
         return false;
@@ -93,6 +115,7 @@ static bool make_strokes(field_scene *around, segment_id cut_by, kept_segment *o
         scene_stroke *made = &around->strokes.items[around->strokes.count++];
         stroke_make(&path, part, around->corner_mm, grid->voxel_mm, &made->path);
         made->cut_by = cut_by;
+        set_columns(made);
         made->within2 = (made->path.radius - around->least) * (made->path.radius - around->least);
         bool is_flat = made->path.under.corner == 0 && made->path.under.side_down == 0;
         made->form = isfinite(part->top_mm)         ? FORM_OTHER
@@ -215,10 +238,10 @@ static void set_corner_and_reach(field_scene *around, const int corner[3], vec3 
                                  double radius_mm)
 {
     vec3 corner_mm = field_point_mm(around->grid, corner[0], corner[1], corner[2]);
-    double zone_mm = ZONE_SIDE * around->grid->voxel_mm;
+    double spacing_mm = CORNER_SPACING * around->grid->voxel_mm;
     double reach_mm =
-        greater(v3_distance(tip_mm, corner_mm), zone_mm) + radius_mm + fabs(around->peak_mm);
-    reach_mm = 4 * zone_mm * ceil(reach_mm / (4 * zone_mm));
+        greater(v3_distance(tip_mm, corner_mm), spacing_mm) + radius_mm + fabs(around->peak_mm);
+    reach_mm = 3 * spacing_mm * ceil(reach_mm / (3 * spacing_mm));
     if (reach_mm != around->reach_mm || v3_distance(corner_mm, around->corner_mm) > 0) {
         around->corner_mm = corner_mm;
         around->reach_mm = reach_mm;
@@ -243,7 +266,7 @@ bool field_scene_begin(field_scene *around, const field *grid, vec3 tip_mm, cons
     int corner[3];
     for (int axis = 0; axis < 3; axis++) {
         corner[axis] =
-            ((int)clamp(tip.at[axis], 0, grid->nodes[axis]) + ZONE_SIDE / 2) & -ZONE_SIDE;
+            ((int)clamp(tip.at[axis], 0, grid->nodes[axis]) + CORNER_SPACING / 2) & -CORNER_SPACING;
         around->rows[axis][0] = (float)(frame->x.at[axis] / grid->voxel_mm);
         around->rows[axis][1] = (float)(frame->y.at[axis] / grid->voxel_mm);
         around->rows[axis][2] = (float)(frame->z.at[axis] / grid->voxel_mm);
@@ -514,14 +537,11 @@ segment_id field_scene_segment_at(const field_scene *around, vec3 point_mm)
     }
     uint64_t bits = around->bricks.items[around->cells.items[cell_of(around, near)] / 2]
                         .blocks[brick_index((node){near[0], near[1], near[2]}) / BLOCK_NODES];
-    // The last segment is in every set.
-    bool names_some = __builtin_popcountll(bits) > 1;
     double best_mm = field_surface_distance_mm(grid, 0, point_mm, NULL);
     segment_id best = 0;
     for (size_t k = 0; k < around->layers.count; k++) {
         const scene_layer *named = &around->layers.items[k];
-        for (uint64_t left = named->bits & (names_some ? bits : UINT64_MAX); left;
-             left &= left - 1) {
+        for (uint64_t left = named->bits & (bits ? bits : UINT64_MAX); left; left &= left - 1) {
             segment_id cut_by = around->strokes.items[named->strokes[__builtin_ctzll(left)]].cut_by;
             double depth_mm = field_surface_distance_mm(grid, cut_by, point_mm, NULL);
             if (depth_mm > best_mm || (depth_mm == best_mm && cut_by < best)) {

@@ -15,6 +15,8 @@ typedef struct tool_front {
     bool cuts_ends;         // It may cut behind its axis too.
     bool only_grazes;       // It is in its own earlier cut, so only what is beside it matters.
     float graze;            // In voxels: what comes this close counts.
+    float axes[3][3];       // The tool's frame.
+    float ahead_spread, height_spread; // The width of a voxel along the feed, and along the axis.
 } tool_front;
 
 // One tool section's snapshot in one zone, as it is taken.
@@ -23,10 +25,9 @@ typedef struct zone_shot {
     zone *area;
     node corner;
     const stroke *tool; // Only its shape counts.
-    float rows[3][4];   // They take a node to the section's frame.
+    float middle[3];    // Of the zone, in the section's frame.
     const tool_front *front;
-    float ahead_spread, height_spread; // The width of a voxel along the feed, and along the axis.
-    segment_id last_cut_by;            // It counts as noted in every block; 0 before the first cut.
+    segment_id last_cut_by; // It counts as noted in every block; 0 before the first cut.
     snapshots *into;
 } zone_shot;
 
@@ -47,7 +48,8 @@ typedef struct scene_stroke {
     segment_id cut_by;
     // The lines that are being searched, in its frame: the start and then the travel of their feet,
     // and what a millimetre of height adds to each.
-    float feet[GROUPS][6][GROUP_LANES], per_mm[6];
+    float feet[GROUPS][6][GROUP_LANES], per_mm[GROUP_LANES];
+    float columns[3][GROUP_LANES]; // What a voxel along X, Y and Z adds to the six.
 } scene_stroke;
 
 // Strokes by their segments' bits. Those that share a bit lie in different layers.
@@ -74,7 +76,7 @@ enum { KEPT_SEGMENTS = 1024 };
 // Reused from sample to sample. A zeroed one is ready.
 typedef struct field_scene {
     const field *grid;
-    vec3 corner_mm;   // Of the zone that is nearest to the tip. Places are in voxels from here,
+    vec3 corner_mm;   // Of a zone near the tip. Places are in voxels from here,
     float rows[3][4]; // and these take a point of the tool's frame, in mm, to its place.
     double peak_mm;   // No material is higher above the tip.
     double reach_mm;  // From the corner to any point that is asked about.

@@ -202,11 +202,11 @@ KERNEL bool show_lines(const field_scene *around, const line_probe *lines, int f
 {
     const stroke *path = &cut->path;
     float *per_mm = cut->per_mm;
-#pragma GCC unroll 6
-    for (int k = 0; k < 6; k++) {
-        const float *row = (k < 3 ? path->start : path->step)[k % 3];
-        per_mm[k] =
-            row[0] * around->rows[0][2] + row[1] * around->rows[1][2] + row[2] * around->rows[2][2];
+    FOR_VECTORS_OF_GROUP(k)
+    {
+        store(per_mm + k, load(cut->columns[0] + k) * around->rows[0][2] +
+                              load(cut->columns[1] + k) * around->rows[1][2] +
+                              load(cut->columns[2] + k) * around->rows[2][2]);
     }
     float middle_mm = (lines->low_mm + lines->high_mm) / 2;
     float half_mm = lines->high_mm - middle_mm;

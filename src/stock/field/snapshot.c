@@ -20,7 +20,8 @@ static bool queue_request(void *context, size_t index)
 }
 
 // Requests that follow each other share their tool's outlines. False if memory ran out.
-static bool find_outlines(const field *grid, const tool_body *body, snapshot_request *next)
+static bool find_outlines(const field *grid, const tool_body *body, const tilted_sweep *still,
+                          snapshot_request *next)
 {
     struct field_cutter *cutter = grid->cutter;
     size_t count = cutter->requests.count;
@@ -34,10 +35,22 @@ static bool find_outlines(const field *grid, const tool_body *body, snapshot_req
         return false;
     }
     for (int k = 0; k < body->section_count; k++) {
-        stroke_make(&next->path, &body->sections[k], next->path.tips_mm[0], grid->voxel_mm,
+        stroke_make(still, &body->sections[k], still->tips_mm[0], grid->voxel_mm,
                     &cutter->outlines.items[cutter->outlines.count++]);
     }
     return true;
+}
+
+static void set_axes(const basis *frame, tool_front *front)
+{
+    for (int k = 0; k < 3; k++) {
+        front->axes[0][k] = (float)frame->x.at[k];
+        front->axes[1][k] = (float)frame->y.at[k];
+        front->axes[2][k] = (float)frame->z.at[k];
+        front->ahead_spread +=
+            fabsf(front->axes[0][k] * front->ahead_x + front->axes[1][k] * front->ahead_y);
+        front->height_spread += fabsf(front->axes[2][k]);
+    }
 }
 
 void field_snapshot(stock_view *view, const tool_body *body, const sample *place,
@@ -49,8 +62,9 @@ void field_snapshot(stock_view *view, const tool_body *body, const sample *place
     if (solid_under_top_mm(view->work->blank, at) <= 0 || (view->is_retraced && run <= LEAST_RUN)) {
         return;
     }
+    tilted_sweep still = tilted_sweep_make(at, at);
     snapshot_request request = {
-        .path = tilted_sweep_make(at, at),
+        .tip = field_in_voxels(grid, at.tip_mm),
         .tool = view->next->tool,
         .sample = sample_index,
         .last_cut_by = (segment_id)view->segment_index,
@@ -62,13 +76,14 @@ void field_snapshot(stock_view *view, const tool_body *body, const sample *place
                                (body->undercuts && place->heading[2] > LEAST_RISE),
                   .only_grazes = view->is_retraced,
                   .graze = (float)(GRAZE_MM / grid->voxel_mm)}};
+    set_axes(&still.frames[0], &request.front);
     grid->cutter->shots = by_worker;
-    bool ok = find_outlines(grid, body, &request) && array_push(&grid->cutter->requests, request);
+    bool ok =
+        find_outlines(grid, body, &still, &request) && array_push(&grid->cutter->requests, request);
     for (int k = 0; ok && k < body->section_count; k++) {
         tool_section wider;
         (void)section_offset(&body->sections[k], GRAZE_MM, &wider);
-        ok = field_each_zone_near(grid, &request.path, &wider, queue_request,
-                                  &(queuing){grid, by_worker});
+        ok = field_each_zone_near(grid, &still, &wider, queue_request, &(queuing){grid, by_worker});
     }
     view->failed |= !ok;
 }
@@ -86,27 +101,19 @@ void zone_take_snapshot(const field *grid, size_t index, const snapshot_request 
                         .first = (uint32_t)into->bricks.count,
                         .first_extra = (uint32_t)into->extras.count};
     const tool_body *body = &grid->work->tools.items[request->tool];
-    const basis *frame = &request->path.frames[0];
-    const vec3 *axes[3] = {&frame->x, &frame->y, &frame->z};
-    vec3 from_tip = v3_sub(v3(shot.corner.i, shot.corner.j, shot.corner.k),
-                           field_in_voxels(grid, request->path.tips_mm[0]));
+    double half = 0.5 * (ZONE_SIDE - 1);
+    vec3 from_tip =
+        v3_sub(v3(shot.corner.i + half, shot.corner.j + half, shot.corner.k + half), request->tip);
+#pragma GCC unroll 3
     for (int row = 0; row < 3; row++) {
-        for (int column = 0; column < 3; column++) {
-            shot.rows[row][column] = (float)axes[row]->at[column];
-        }
-        shot.rows[row][3] = (float)v3_dot(*axes[row], from_tip);
+        shot.middle[row] = (float)v3_dot(v3_from_floats(request->front.axes[row]), from_tip);
     }
-    for (int axis = 0; axis < 3; axis++) {
-        shot.ahead_spread += fabsf(shot.rows[0][axis] * request->front.ahead_x +
-                                   shot.rows[1][axis] * request->front.ahead_y);
-        shot.height_spread += fabsf(shot.rows[2][axis]);
-    }
-    float above_tip = shot.rows[2][3];
+    float above_tip = shot.middle[2];
     for (int k = 0; k < body->section_count; k++) {
         size_t first = into->bricks.count;
         float bottom = (float)(body->sections[k].bottom_mm / grid->voxel_mm);
         shot.tool = &grid->cutter->outlines.items[request->first_outline + (uint32_t)k];
-        shot.rows[2][3] = above_tip - bottom;
+        shot.middle[2] = above_tip - bottom;
         grid->cutter->scenes->note_zone(&shot);
         for (; first < into->bricks.count; first++) {
             into->bricks.items[first].peak += bottom;

@@ -69,7 +69,10 @@ typedef struct front_test {
     wide ahead_x, ahead_y, across[3][2];
     wide radius, side_from, graze; // Inside `side_from`, only the ends can cut.
     wide ends_under, ends_over;
-    bool is_round;
+    // A plain section is open, and has no cone. It is all within its corner's radius of a core, and
+    // these bound the distance from that.
+    bool is_plain, is_round;
+    wide flat, corner, inner, inner2, outer;
 } front_test;
 
 KERNEL void begin_test(const front_search *search, int side, front_test *out)
@@ -84,12 +87,12 @@ KERNEL void begin_test(const front_search *search, int side, front_test *out)
         for (int first = 0; first < 8; first += WIDTH) {
             out->offsets[axis][first / WIDTH] = load(search->offsets[axis] + first) * (float)side;
         }
-        out->across[axis][0] = splat(half * shot->rows[0][axis]);
-        out->across[axis][1] = splat(half * shot->rows[1][axis]);
+        out->across[axis][0] = splat(half * front->axes[0][axis]);
+        out->across[axis][1] = splat(half * front->axes[1][axis]);
     }
     out->reach = splat(reach + 0.1F);
-    out->reach_ahead = splat(half * shot->ahead_spread);
-    out->reach_up = splat(half * shot->height_spread);
+    out->reach_ahead = splat(half * front->ahead_spread);
+    out->reach_up = splat(half * front->height_spread);
     out->ahead_x = splat(front->ahead_x);
     out->ahead_y = splat(front->ahead_y);
     out->radius = splat(tool->radius);
@@ -99,28 +102,47 @@ KERNEL void begin_test(const front_search *search, int side, front_test *out)
     bool has_ends = front->cuts_ends || tool->height < INFINITY;
     out->ends_under = splat(has_ends ? tool->wall_from + reach : -INFINITY);
     out->ends_over = splat(tool->wall_to - reach);
-    out->is_round =
-        tool->under.corner > reach && tool->under.side_down == 0 && tool->height == INFINITY;
+    out->is_plain = tool->under.side_down == 0 && tool->height == INFINITY;
+    out->is_round = out->is_plain && tool->under.corner > reach;
+    out->flat = splat(tool->under.flat);
+    out->corner = splat(tool->under.corner);
+    out->inner = out->corner - out->reach;
+    out->inner2 = out->inner * wide_abs(out->inner);
+    out->outer = out->corner + out->reach;
+}
+
+// The cubes that the section's surface passes through, or comes within `graze` of.
+KERNEL wide_mask is_at_surface(const stroke *tool, const front_test *test, wide radius, wide height,
+                               wide graze)
+{
+    if (test->is_plain) {
+        wide out = wide_greater(radius - test->flat, splat(0));
+        wide down = wide_greater(test->corner - height, splat(0));
+        wide gap2 = out * out + down * down;
+        return (gap2 < (test->outer + graze) * (test->outer + graze)) & (gap2 > test->inner2) &
+               (wide_greater(radius - test->flat, test->corner - height) >
+                wide_lesser(test->inner, splat(0)));
+    }
+    wide depth = wide_lesser(cap_slope(&tool->under, radius, height).depth, test->radius - radius);
+    if (tool->height < INFINITY) {
+        depth = wide_lesser(depth, cap_slope(&tool->over, radius, tool->height - height).depth);
+    }
+    return wide_greater(depth, -graze - depth) < test->reach;
 }
 
 // The cubes at these centres that the front passes through.
 KERNEL wide_mask is_at_front(const zone_shot *shot, const front_test *test, wide3 at)
 {
-    const stroke *tool = shot->tool;
     wide radius = wide_sqrt(at.x * at.x + at.y * at.y);
-    wide depth = wide_lesser(cap_slope(&tool->under, radius, at.z).depth, test->radius - radius);
-    if (tool->height < INFINITY) {
-        depth = wide_lesser(depth, cap_slope(&tool->over, radius, tool->height - at.z).depth);
-    }
     wide ahead = at.x * test->ahead_x + at.y * test->ahead_y;
     wide_mask wanted = ((ahead + test->reach_ahead > 0) & (radius > test->side_from)) |
                        (at.z < test->ends_under) | (at.z > test->ends_over);
     if (test->is_round) {
         // A round end's normals come from the nearest point of a disc, and must face the feed.
-        wide outwards = wide_greater(radius - tool->under.flat, splat(0));
-        wide downwards = wide_lesser(at.z - tool->under.corner, splat(0));
+        wide outwards = wide_greater(radius - test->flat, splat(0));
+        wide downwards = wide_greater(test->corner - at.z, splat(0));
         wanted &= ahead * shot->front->run * outwards +
-                      (downwards * shot->front->rise + test->reach) * radius >=
+                      (test->reach - downwards * shot->front->rise) * radius >=
                   0;
     }
     wide_mask is_beside = wide_abs(ahead) < test->reach_ahead;
@@ -134,7 +156,7 @@ KERNEL wide_mask is_at_front(const zone_shot *shot, const front_test *test, wide
                   wide_abs(at.x * test->across[2][0] + at.y * test->across[2][1]);
     wanted &= (at.z + test->reach_up > -0.1F) &
               (radius * (radius - (test->radius + 0.1F + graze)) <= spread);
-    return wanted & (wide_greater(depth, -graze - depth) < test->reach);
+    return wanted & is_at_surface(shot->tool, test, radius, at.z, graze);
 }
 
 KERNEL wide3 centres_in(const front_search *search, const front_test *test, int number, int first)
@@ -190,17 +212,17 @@ KERNEL void search_level(front_search *search, int first, int side, int first_nu
 
 KERNEL uint64_t list_segment(front_search *search, segment_id cut_by, segment_id **next)
 {
-    if (search->listed[cut_by % LISTED_SEGMENTS] != cut_by && cut_by) {
-        search->listed[cut_by % LISTED_SEGMENTS] = *(*next)++ = cut_by;
+    segment_id *listed = &search->listed[cut_by % LISTED_SEGMENTS];
+    if (*listed != cut_by) {
+        *listed = *(*next)++ = cut_by;
     }
-    return (uint64_t)(cut_by != 0) << cut_by % SEGMENT_BITS;
+    return UINT64_C(1) << cut_by % SEGMENT_BITS;
 }
 
-// Lists the first and the last of the segments in an open block's range, and leaves it what lies
-// between them. Returns whether anything does. Differences wrap round, which puts the ids that are
-// outside the range at the far end; if there is none inside, it finds the bounds again, or 0.
-KERNEL bool read_block(front_search *search, const open_block *read, open_block *left,
-                       segment_id **next)
+// Narrows an open block's range to the first and the last of the segments in it. Differences wrap
+// round, which puts the ids that are outside the range at the far end; if there is none inside, it
+// finds the bounds again, or 0.
+KERNEL void read_block(open_block *read)
 {
     wide_whole after = (wide_whole){0} + read->after;
     wide_whole before = (wide_whole){0} + read->before;
@@ -213,11 +235,8 @@ KERNEL bool read_block(front_search *search, const open_block *read, open_block 
         latest = whole_greater(latest, ids - before);
     }
     wide_whole found = both_greatest(earliest, latest);
-    segment_id first = read->after - found[0];
-    segment_id last = read->before + found[1];
-    *read->word |= list_segment(search, first, next) | list_segment(search, last, next);
-    *left = (open_block){read->ids, read->word, first, last};
-    return last > first + 1;
+    read->after -= found[0];
+    read->before += found[1];
 }
 
 // Lists the segments that may hold points of the open blocks.
@@ -229,10 +248,21 @@ static void read_blocks(front_search *search)
             into->failed = true;
             break;
         }
+        for (int k = 0; k < count; k++) {
+            read_block(&search->open[k]);
+        }
         segment_id *next = into->extras.items + into->extras.count;
         int left = 0;
+        segment_id last_cut_by = search->shot->last_cut_by;
         for (int k = 0; k < count; k++) {
-            left += read_block(search, &search->open[k], &search->open[left], &next);
+            const open_block *read = &search->open[k];
+            segment_id first = read->after;
+            segment_id last = read->before;
+            // The last one cut stands in for none, as it is listed anyway.
+            *read->word |= list_segment(search, first ? first : last_cut_by, &next) |
+                           list_segment(search, last ? last : last_cut_by, &next);
+            search->open[left] = *read;
+            left += last > first + 1;
         }
         into->extras.count = (size_t)(next - into->extras.items);
         count = left;
@@ -252,10 +282,15 @@ KERNEL float search_bricks(const front_search *search, int first, uint8_t blocks
     const zone_shot *shot = search->shot;
     front_test test;
     begin_test(search, BRICK_SIDE / 2, &test);
-    wide peak = splat(-INFINITY);
+    const float *leasts[ZONE_BRICKS];
     for (int k = first; k < search->near_count; k++) {
         const brick *cells = brick_of_cube(shot->area, search->near[k]);
-        const float *least = (cells ? cells : &shot->grid->cutter->deep)->least;
+        leasts[k - first] = (cells ? cells : &shot->grid->cutter->deep)->least;
+        __builtin_prefetch(leasts[k - first]);
+    }
+    wide peak = splat(-INFINITY);
+    for (int k = first; k < search->near_count; k++) {
+        const float *least = leasts[k - first];
         unsigned near = 0;
         for (int block = 0; block < 8; block += WIDTH) {
             wide3 at = centres_in(search, &test, search->near[k], block);
@@ -288,8 +323,12 @@ KERNEL void note_brick(front_search *search, unsigned number, unsigned blocks, f
         int block = next_lane(&blocks);
         noted->blocks[block] = UINT64_C(1) << last_cut_by % SEGMENT_BITS;
         if (cells) {
-            *open++ = (open_block){cells->segment_ids + (ptrdiff_t)block * BLOCK_NODES,
-                                   &noted->blocks[block], 0, last_cut_by};
+            const segment_id *ids = cells->segment_ids + (ptrdiff_t)block * BLOCK_NODES;
+#pragma GCC unroll 4
+            for (int k = 0; k < BLOCK_NODES; k += LAYER_NODES) {
+                __builtin_prefetch(ids + k);
+            }
+            *open++ = (open_block){ids, &noted->blocks[block], 0, last_cut_by};
         }
     }
     search->open_count = (int)(open - search->open);
@@ -300,8 +339,8 @@ static void note_zone(zone_shot *shot)
     front_search search;
     search.shot = shot;
     for (int axis = 0; axis < 3; axis++) {
-        const float *row = shot->rows[axis];
-        search.centres[axis][0] = (row[0] + row[1] + row[2]) * (0.5F * (ZONE_SIDE - 1)) + row[3];
+        const float *row = shot->front->axes[axis];
+        search.centres[axis][0] = shot->middle[axis];
         for (int first = 0; first < 8; first += WIDTH) {
             store(search.offsets[axis] + first, (load(CHILD_X + first) - 0.5F) * row[0] +
                                                     (load(CHILD_Y + first) - 0.5F) * row[1] +
