@@ -1,6 +1,7 @@
 // What a caller can read from a simulation.
 #include "sim/sim.h"
 #include "sim/target.h"
+#include "stock/overview.h"
 
 const kerf_sim_state *kerf_sim_get_state(kerf_sim *sim, kerf_error *error)
 {
@@ -112,11 +113,20 @@ bool kerf_sim_remarks(kerf_sim *sim, kerf_remarks *out, kerf_error *error)
     return true;
 }
 
-kerf_mesh *kerf_sim_mesh(kerf_sim *sim, kerf_error *error)
+kerf_mesh *sim_quick_mesh(kerf_sim *sim, kerf_error *error)
 {
     const kerf_mesh *part = sim_is_usable(sim, error) ? sim_part_mesh(sim, error) : NULL;
     kerf_mesh *copy = part ? mesh_copy(part) : NULL;
     return !part || copy || fail_memory(error) ? copy : NULL;
+}
+
+kerf_mesh *kerf_sim_mesh(kerf_sim *sim, kerf_error *error)
+{
+    if (!sim_is_usable(sim, error)) {
+        return NULL;
+    }
+    return stock_mesh_is_sharp(sim->work) ? sim_quick_mesh(sim, error)
+                                          : stock_sharp_mesh(sim->work, sim->watcher, error);
 }
 
 const kerf_mesh_chunks *kerf_sim_changed_chunks(kerf_sim *sim, kerf_error *error)

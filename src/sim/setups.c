@@ -73,7 +73,8 @@ vec3 sim_setup_up(const kerf_sim *sim, const stock *work)
 
 bool sim_reclamp_stock(kerf_sim *sim, const setup *next, kerf_error *error)
 {
-    kerf_mesh *mesh = remember_setup(sim, error) ? stock_sharp_mesh(sim->work, error) : NULL;
+    kerf_mesh *mesh =
+        remember_setup(sim, error) ? stock_sharp_mesh(sim->work, (progress){0}, error) : NULL;
     if (!mesh) {
         return false;
     }

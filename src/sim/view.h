@@ -11,6 +11,9 @@ bool sim_is_usable(const kerf_sim *sim, kerf_error *error);
 // Call kerf_sim_settle first if the rows are wanted.
 run_view sim_view(const kerf_sim *sim);
 
+// As kerf_sim_mesh, but for looking at: fine grooves may be blunt.
+kerf_mesh *sim_quick_mesh(kerf_sim *sim, kerf_error *error);
+
 // A new simulation of the same program and blank that only cuts.
 kerf_sim *sim_new_twin(const run_view *run, kerf_error *error);
 

@@ -2,8 +2,7 @@
 
 #include "stock/dexel/grid.h"
 #include "stock/dexel/mesher/mesher.h"
-#include "stock/field/readers.h"
-#include "stock/segment_search.h"
+#include "stock/field/field.h"
 
 // A mesh's size and time follow the cells that are not level. One with fine rays counts for
 // several.
@@ -26,7 +25,7 @@ double stock_overview_cell_mm(const stock *work)
                                 : 1);
 }
 
-// Dexels with the same blank, and the upright segments queued.
+// Dexels with the same blank, and the segments queued.
 static stock *queue_on_dexels(const stock *work, double cell_mm, kerf_error *error)
 {
     stock *again = stock_new(&dexel_model, work->blank, cell_mm, work->threads, error);
@@ -35,8 +34,7 @@ static stock *queue_on_dexels(const stock *work, double cell_mm, kerf_error *err
         ok = stock_add_tool(again, &work->tools.items[k], error);
     }
     for (size_t k = 0; ok && k < work->segments.count; k++) {
-        ok = (work->field && !field_is_upright(work->field, k)) ||
-             stock_add(again, &work->segments.items[k], error);
+        ok = stock_add(again, &work->segments.items[k], error);
     }
     if (!ok) {
         stock_free(again);
@@ -52,15 +50,12 @@ kerf_mesh *stock_overview_mesh(const stock *work, double cell_mm, progress watch
     return coarse ? dexel_rough_mesh(coarse, watcher, error) : NULL;
 }
 
-kerf_mesh *stock_sharp_mesh(const stock *work, kerf_error *error)
+kerf_mesh *stock_sharp_mesh(const stock *work, progress watcher, kerf_error *error)
 {
-    if (!work->field || !stock_has_pointed_tool(work) ||
-        stock_first_tilted_segment(work) != NO_SEGMENT) {
-        return stock_mesh(work, (progress){0}, error);
-    }
-    stock *again = queue_on_dexels(work, work->cell_mm, error);
-    kerf_mesh *mesh =
-        again && stock_cut(again, error) ? stock_mesh(again, (progress){0}, error) : NULL;
-    stock_free(again);
-    return mesh;
+    return work->field ? field_sharp_mesh(work, watcher, error) : stock_mesh(work, watcher, error);
+}
+
+bool stock_mesh_is_sharp(const stock *work)
+{
+    return !work->field || field_mesh_is_sharp(work);
 }

@@ -1,5 +1,5 @@
-// Meshes of the same cuts made again on dexels: a lighter one of an intricate part, for looking at,
-// and a sharper one than the field gives.
+// Meshes besides stock_mesh: a lighter one of an intricate part, for looking at, and a sharper one,
+// for cutting again.
 #pragma once
 
 #include "stock/stock.h"
@@ -11,6 +11,9 @@ double stock_overview_cell_mm(const stock *work);
 kerf_mesh *stock_overview_mesh(const stock *work, double cell_mm, progress watcher,
                                kerf_error *error);
 
-// As stock_mesh. The field's mesh blunts the marks of a pointed tool, so if no tilted tool has cut,
-// that of dexels stands for it.
-kerf_mesh *stock_sharp_mesh(const stock *work, kerf_error *error);
+// As stock_mesh, but a tool may follow its own cuts through this one. On the field that can take
+// several times as long.
+kerf_mesh *stock_sharp_mesh(const stock *work, progress watcher, kerf_error *error);
+
+// Whether stock_mesh gives that same mesh.
+bool stock_mesh_is_sharp(const stock *work);

@@ -377,3 +377,49 @@ TestBothModels(setups, rapids_may_follow_the_grooves_and_points_of_an_earlier_se
         rig_free(&run);
     }
 }
+
+// A tilted hole and, unless it only `drills`, a groove with a corner.
+static const char *tilted_engraving(const char *motion, double deeper_mm, bool drills)
+{
+    const vec3 axis = v3(0.36, -0.48, 0.8);
+    const vec3 tips_mm[] = {v3(3.1, 4.2, -0.9), v3(4.5, 4.2, -0.6), v3(4.9, 3.3, -0.6)};
+    int count = drills ? 1 : 3;
+    const char *text = "UNITS/MM\nMULTAX/ON\nLOADTL/1\nSPINDL/9000,CLW\nFEDRAT/500,MMPM\n";
+    for (int k = -1; k <= count; k++) {
+        bool is_clear = k < 0 || k == count;
+        vec3 at_mm =
+            v3_add(tips_mm[k < 0 ? 0 : k - is_clear], v3_scale(axis, is_clear ? 6 : -deeper_mm));
+        text = test_text("%s%sGOTO/%.4f,%.4f,%.4f,%g,%g,%g\n", text, motion, at_mm.x, at_mm.y,
+                         at_mm.z, axis.x, axis.y, axis.z);
+    }
+    return test_text("%sFINI\n", text);
+}
+
+// The setup between cuts elsewhere, so the marks pass through a second mesh.
+Test(setups, rapids_may_follow_tilted_cuts_of_two_setups_before)
+{
+    static const struct {
+        const char *tool;
+        double angle_deg, cell_mm;
+    } cases[] = {{"shape = 'vbit', diameter_mm = 4, angle_deg = 30", 30, 0.4},
+                 {"shape = 'drill', diameter_mm = 2", 118, 0.2},
+                 {"shape = 'ball', diameter_mm = 1", 180, 0.4},
+                 {"shape = 'flat', diameter_mm = 2", 180, 0.4}};
+    temp_file("between.nc", "G21 G90 F500\nT1 M6 S9000 M3\nG0 X8 Y8 Z2\nG1 Z-0.2\nG0 Z2\nM30\n");
+    for (size_t i = 0; i < 2 * COUNT_OF(cases); i++) {
+        double deeper_mm = i % 2 ? 0.04 / sin(cases[i / 2].angle_deg * M_PI / 360) : 0;
+        bool drills = cases[i / 2].angle_deg == 118;
+        temp_file("cut.apt", tilted_engraving("", 0, drills));
+        temp_file("again.apt", tilted_engraving("RAPID\n", deeper_mm, drills));
+        rig run = rig_run(
+            test_text("stock = 'box:0,0,-3:8,8,0'\nresolution_mm = %g\ntools.1 = { %s }\n"
+                      "[[setups]]\nprograms = ['cut.apt']\n[[setups]]\nprograms = ['between.nc']\n"
+                      "stock_transform = { move_mm = [0.13, 0, 0.07] }\n"
+                      "[[setups]]\nprograms = ['again.apt']\n"
+                      "stock_transform = { move_mm = [-0.13, 0, -0.07] }\n",
+                      cases[i / 2].cell_mm, cases[i / 2].tool),
+            NULL);
+        cr_expect_eq(rig_finding(&run, "rapid_in_stock") != NULL, i % 2, "case %zu", i);
+        rig_free(&run);
+    }
+}

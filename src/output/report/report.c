@@ -177,7 +177,7 @@ static bool begin_with_own_part(report_builder *d, const kerf_source *source)
     kerf_mesh *part = has_target ? kerf_sim_deviation_mesh(d->sim, d->error)
                       : cell_mm > run.resolution_mm
                           ? stock_overview_mesh(run.stock, cell_mm, run.watcher, d->error)
-                          : kerf_sim_mesh(d->sim, d->error);
+                          : sim_quick_mesh(d->sim, d->error);
     return begin(d, part, source) &&
            add_part(d, "mesh_resolution_mm", report_part(result_measure(cell_mm), d->error)) &&
            add_part(d, "lobes", report_lobes(d->sim, d->error));

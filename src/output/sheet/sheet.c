@@ -57,7 +57,7 @@ static bool finish_setup(const sheet *page, sheet_setup *in)
     size_t count = 0;
     if (!kerf_sim_step(in->sim, in->end_move - sim_view(in->sim).moves_done, page->error) ||
         !kerf_sim_count_holes(in->sim, &count, page->error) ||
-        !(in->after = kerf_sim_mesh(in->sim, page->error))) {
+        !(in->after = sim_quick_mesh(in->sim, page->error))) {
         return false;
     }
     in->run = sim_view(in->sim);

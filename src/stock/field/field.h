@@ -122,12 +122,21 @@ tilted_sweep field_sweep(const field *grid, size_t segment_index);
 // NULL, points out of the material.
 double field_surface_distance_mm(const field *grid, uint32_t cut_by, vec3 point_mm, vec3 *normal);
 
+// The same for a segment whose sweep and tool are at hand, and whether that is 0 or more.
+double field_swept_depth_mm(const tilted_sweep *path, const tool_body *body, vec3 point_mm,
+                            vec3 *normal);
+bool field_sweep_holds(const tilted_sweep *path, const tool_body *body, vec3 point_mm);
+
 // Whether field_distance_mm is negative. It takes less time.
 bool field_contains(const field *grid, vec3 point_mm);
 
 // The distance anywhere, clamped to the band. Near the surface it is worked out from the segments
 // of the nodes around, so it is exact between them. `cut_by` may be NULL.
 double field_distance_mm(const field *grid, vec3 point_mm, uint32_t *cut_by);
+
+// For stock_sharp_mesh and stock_mesh_is_sharp.
+kerf_mesh *field_sharp_mesh(const stock *work, progress watcher, kerf_error *error);
+bool field_mesh_is_sharp(const stock *work);
 
 // For stock_ops.
 bool field_find_piece(const stock *work, piece_test *test, void *context);

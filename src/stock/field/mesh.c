@@ -12,24 +12,27 @@ static const double DIVIDING_SHARE = 0.3;
 
 typedef struct meshing {
     const field *grid;
-    int across[3];
+    mesh_detail detail;
+    cell_forest forest;
     size_t count;
-    cell_tree *trees;     // For every patch.
     bool *is_wanted;      // Those that need a tree; NULL for all.
     ARRAY(size_t) filled; // The patches that have surface in them.
-    surface *parts;       // For each of those.
+    surface *parts;       // For each of those,
+    seam_names *seams;    // as are these, if the parts are to be joined.
     patch_mesher *by_worker;
     float tolerance_mm;
     progress watcher;
     atomic_bool cancelled, failed;
 } meshing;
 
-static node patch_corner(const meshing *all, size_t index)
+// If a voxel counts as `steps`.
+static node patch_corner(const meshing *all, size_t index, int steps)
 {
-    size_t row = index / (size_t)all->across[0];
-    return (node){(int)(index % (size_t)all->across[0]) * PATCH_SIDE,
-                  (int)(row % (size_t)all->across[1]) * PATCH_SIDE,
-                  (int)(row / (size_t)all->across[1]) * PATCH_SIDE};
+    const int *across = all->forest.across;
+    int side = PATCH_SIDE * steps;
+    size_t row = index / (size_t)across[0];
+    return (node){(int)(index % (size_t)across[0]) * side, (int)(row % (size_t)across[1]) * side,
+                  (int)(row / (size_t)across[1]) * side};
 }
 
 // NULL if the work is to stop.
@@ -41,7 +44,9 @@ static patch_mesher *mesher_of(meshing *all, int worker, double fraction)
     }
     patch_mesher *work = &all->by_worker[worker];
     work->grid = all->grid;
-    if (!work->reader && !(work->reader = reader_new(all->grid))) {
+    work->forest = &all->forest;
+    work->steps = all->detail.steps;
+    if (!work->reader && !(work->reader = reader_new(all->grid, &all->detail))) {
         all->failed = true;
     }
     return all->cancelled || all->failed ? NULL : work;
@@ -53,33 +58,9 @@ static void divide_patch(void *context, size_t index, int worker)
     patch_mesher *work =
         mesher_of(all, worker, DIVIDING_SHARE * (double)index / (double)all->count);
     if (work && (!all->is_wanted || all->is_wanted[index]) &&
-        !cells_divide(all->grid, work->reader, patch_corner(all, index), &all->trees[index])) {
+        !cells_divide(work->reader, patch_corner(all, index, 1), &all->forest.trees[index])) {
         all->failed = true;
     }
-}
-
-// A cube of cells, or the larger cell that holds it.
-typedef struct branch {
-    const int32_t *tree;
-    int32_t entry;
-} branch;
-
-static branch branch_child(branch parent, int child)
-{
-    return (branch){parent.tree,
-                    parent.entry > 0 ? parent.tree[parent.entry + child] : parent.entry};
-}
-
-static branch patch_at(const meshing *all, node corner)
-{
-    const int place[3] = {corner.i / PATCH_SIDE, corner.j / PATCH_SIDE, corner.k / PATCH_SIDE};
-    if ((corner.i | corner.j | corner.k) < 0 || place[0] >= all->across[0] ||
-        place[1] >= all->across[1] || place[2] >= all->across[2]) {
-        return (branch){NULL, EMPTY_CELL};
-    }
-    const cell_tree *tree =
-        &all->trees[((size_t)place[2] * all->across[1] + place[1]) * all->across[0] + place[0]];
-    return (branch){tree->items, tree->count ? tree->items[0] : EMPTY_CELL};
 }
 
 // A face is outlined as finely as the cube beyond it is divided.
@@ -100,13 +81,17 @@ static void outline_face(patch_mesher *work, branch beyond, node low, int side, 
 
 static void mesh_cell(patch_mesher *work, int32_t entry, const branch beyond[6], node low, int side)
 {
+    unsigned inside =
+        side < work->steps ? fine_corners_inside(work, low, side, UINT8_MAX) : cell_inside(entry);
+    if (side < work->steps && (inside == 0 || inside == UINT8_MAX)) {
+        return;
+    }
     for (int face = 0; face < 6; face++) {
         node square = node_step(low, face / 2, (face & 1) * side);
         if (beyond[face].entry > 0) {
             outline_face(work, beyond[face], square, side, face);
         } else if (beyond[face].entry < 0) {
-            outline_square(work, square, side, face,
-                           cell_inside(entry) >> ((face & 1) << face / 2));
+            outline_square(work, square, side, face, inside >> ((face & 1) << face / 2));
         }
     }
     fill_cell(work, low, side, cell_flatness(entry));
@@ -141,14 +126,16 @@ static void mesh_patch(void *context, size_t part, int worker)
         all->parts[part].failed = true;
         return;
     }
-    node corner = patch_corner(all, all->filled.items[part]);
+    node corner = patch_corner(all, all->filled.items[part], work->steps);
+    int side = PATCH_SIDE * work->steps;
     branch beyond[6];
     for (int face = 0; face < 6; face++) {
         beyond[face] =
-            patch_at(all, node_step(corner, face / 2, face & 1 ? PATCH_SIDE : -PATCH_SIDE));
+            forest_patch(&all->forest, node_step(corner, face / 2, face & 1 ? side : -side), side);
     }
     outline_begin_patch(work, corner);
-    mesh_cube(work, patch_at(all, corner), beyond, corner, PATCH_SIDE);
+    mesh_cube(work, forest_patch(&all->forest, corner, side), beyond, corner, side);
+    work->mesh.failed |= all->seams && !array_copy(&all->seams[part], &work->seams);
     surface_decimate(&work->mesh, all->tolerance_mm, KEEP_SEAMS);
     surface_move(&work->mesh, &all->parts[part]);
 }
@@ -156,7 +143,8 @@ static void mesh_patch(void *context, size_t part, int worker)
 static void seam_key(const void *context, size_t part, uint32_t seam, uint32_t key[3])
 {
     const meshing *all = context;
-    outline_seam_key(patch_corner(all, all->filled.items[part]), seam, key);
+    outline_seam_key(patch_corner(all, all->filled.items[part], all->detail.steps),
+                     all->seams[part].items[seam - 1], key);
 }
 
 static bool mesh_patches(meshing *all)
@@ -164,11 +152,12 @@ static bool mesh_patches(meshing *all)
     pool *threads = all->grid->work->threads;
     pool_run(threads, all->count, divide_patch, all);
     for (size_t index = 0; index < all->count; index++) {
-        if (all->trees[index].count && !array_push(&all->filled, index)) {
+        if (all->forest.trees[index].count && !array_push(&all->filled, index)) {
             return false;
         }
     }
     if (all->failed || all->cancelled ||
+        !(all->seams = calloc(all->filled.count + 1, sizeof *all->seams)) ||
         !(all->parts = calloc(all->filled.count + 1, sizeof *all->parts))) {
         return false;
     }
@@ -178,21 +167,23 @@ static bool mesh_patches(meshing *all)
 
 static void free_scratch(meshing *all)
 {
-    for (size_t index = 0; all->trees && index < all->count; index++) {
-        free(all->trees[index].items);
+    for (size_t index = 0; all->forest.trees && index < all->count; index++) {
+        free(all->forest.trees[index].items);
     }
     for (int worker = 0; all->by_worker && worker < pool_size(all->grid->work->threads); worker++) {
         patch_mesher *work = &all->by_worker[worker];
         free(work->reader);
         surface_free(&work->mesh);
+        array_free(&work->seams);
         array_free(&work->points);
         array_free(&work->runs);
         array_free(&work->starts);
         array_free(&work->loop);
         array_free(&work->touches);
     }
-    free(all->trees);
+    free(all->forest.trees);
     free(all->by_worker);
+    array_free(&all->detail.thin);
 }
 
 // In a closed mesh each edge is met once each way, so these terms cancel.
@@ -226,31 +217,32 @@ static bool begin_meshing(const stock *work, meshing *all)
 {
     chunk_grid patches = field_chunk_grid(work);
     all->grid = work->field;
-    all->tolerance_mm = (float)(TOLERANCE_VOXELS * all->grid->voxel_mm);
+    all->tolerance_mm = (float)(TOLERANCE_VOXELS * all->detail.strictness * all->grid->voxel_mm);
     all->count = 1;
     for (int axis = 0; axis < 3; axis++) {
-        all->across[axis] = patches.across[axis];
-        all->count *= (size_t)all->across[axis];
+        all->forest.across[axis] = patches.across[axis];
+        all->count *= (size_t)all->forest.across[axis];
     }
-    all->trees = calloc(all->count, sizeof *all->trees);
+    all->forest.trees = calloc(all->count, sizeof *all->forest.trees);
     all->by_worker = calloc((size_t)pool_size(work->threads), sizeof *all->by_worker);
-    return all->trees && all->by_worker;
+    return all->forest.trees && all->by_worker;
 }
 
 static void want_with_neighbours(meshing *all, size_t index)
 {
     size_t stride = 1;
-    for (int axis = 0; axis < 3; stride *= (size_t)all->across[axis++]) {
-        size_t place = index / stride % (size_t)all->across[axis];
+    for (int axis = 0; axis < 3; stride *= (size_t)all->forest.across[axis++]) {
+        size_t place = index / stride % (size_t)all->forest.across[axis];
         all->is_wanted[place > 0 ? index - stride : index] = true;
-        all->is_wanted[place + 1 < (size_t)all->across[axis] ? index + stride : index] = true;
+        all->is_wanted[place + 1 < (size_t)all->forest.across[axis] ? index + stride : index] =
+            true;
     }
     all->is_wanted[index] = true;
 }
 
 bool field_mesh_chunks(const stock *work, const uint32_t *numbers, size_t count, surface *out)
 {
-    meshing all = {.parts = out};
+    meshing all = {.detail = PLAIN_DETAIL, .parts = out};
     bool ok = begin_meshing(work, &all) && (all.is_wanted = calloc(all.count, sizeof(bool)));
     for (size_t k = 0; ok && k < count; k++) {
         want_with_neighbours(&all, numbers[k]);
@@ -266,13 +258,20 @@ bool field_mesh_chunks(const stock *work, const uint32_t *numbers, size_t count,
     return ok && !all.failed;
 }
 
-kerf_mesh *field_mesh(const stock *work, progress watcher, kerf_error *error)
+static kerf_mesh *mesh_in_detail(const stock *work, mesh_detail detail, progress watcher,
+                                 kerf_error *error)
 {
-    meshing all = {.watcher = watcher};
-    bool ok = begin_meshing(work, &all) && mesh_patches(&all);
+    meshing all = {.detail = detail, .watcher = watcher};
+    bool ok = begin_meshing(work, &all) &&
+              (detail.steps == 1 || thin_cuts_find(work->field, &all.detail.thin)) &&
+              mesh_patches(&all);
     free_scratch(&all);
     kerf_mesh *mesh =
         ok ? surfaces_join(all.parts, all.filled.count, seam_key, &all, all.tolerance_mm) : NULL;
+    for (size_t part = 0; all.seams && part < all.filled.count; part++) {
+        array_free(&all.seams[part]);
+    }
+    free(all.seams);
     free(all.parts);
     array_free(&all.filled);
     if (!mesh) {
@@ -285,4 +284,20 @@ kerf_mesh *field_mesh(const stock *work, progress watcher, kerf_error *error)
         return NULL;
     }
     return mesh;
+}
+
+kerf_mesh *field_mesh(const stock *work, progress watcher, kerf_error *error)
+{
+    return mesh_in_detail(work, PLAIN_DETAIL, watcher, error);
+}
+
+kerf_mesh *field_sharp_mesh(const stock *work, progress watcher, kerf_error *error)
+{
+    return mesh_in_detail(work, detail_sharp(work->field), watcher, error);
+}
+
+bool field_mesh_is_sharp(const stock *work)
+{
+    mesh_detail detail = detail_sharp(work->field);
+    return detail.steps == 1 && detail.strictness == 1;
 }

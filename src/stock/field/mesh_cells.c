@@ -1,4 +1,5 @@
-// Divides a patch until the surface in each cell is flat, or the cell is one voxel.
+// Divides a patch until the surface in each cell is flat, or the cell is one voxel. A voxel with
+// a hollow in it is divided further (mesh_fine.c).
 #include "base/wide.h"
 #include "stock/field/mesh_parts.h"
 
@@ -26,21 +27,22 @@ static const float COLUMNS[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 
 typedef struct divider {
     const field *grid;
     node_reader *reader;
-    cell_tree *tree;
-    samples nodes; // Of the brick at hand.
-    bool failed;
+    const mesh_detail *detail;
+    cell_builder cells;
+    node corner;   // Of the brick at hand,
+    samples nodes; // and its nodes.
 } divider;
 
-static int32_t add_children(divider *work, const int32_t children[8])
+int32_t cells_add_children(cell_builder *cells, const int32_t children[8])
 {
     int32_t any = 0;
     for (int child = 0; child < 8; child++) {
         any |= children[child];
     }
-    cell_tree *tree = work->tree;
+    cell_tree *tree = cells->tree;
     size_t first = tree->count ? tree->count : 1; // The root comes first.
-    work->failed |= any && !array_reserve(tree, first + 8);
-    if (!any || work->failed) {
+    cells->failed |= any && !array_reserve(tree, first + 8);
+    if (!any || cells->failed) {
         return EMPTY_CELL;
     }
     memcpy(tree->items + first, children, 8 * sizeof *children);
@@ -106,6 +108,17 @@ static bool has_surface(const samples *all, node low, int side)
         }
     }
     return (some & mask) && every != mask;
+}
+
+static bool has_near_node(const samples *all, node low, int side)
+{
+    unsigned some = 0;
+    for (int k = low.k; k <= low.k + side; k++) {
+        for (int j = low.j; j <= low.j + side; j++) {
+            some |= all->near[k * SPAN + j];
+        }
+    }
+    return some >> low.i & ((2U << side) - 1);
 }
 
 // The mean rise along each axis between nodes that are not clamped.
@@ -185,24 +198,38 @@ static bool crosses_edges_once(const float *first, int side)
     return true;
 }
 
-static int32_t divide_samples(divider *work, const samples *all, node low, int side)
+// `has_thin_cuts` is false if the cube is known to have none.
+static int32_t divide_samples(divider *work, node low, int side, bool has_thin_cuts)
 {
+    const samples *all = &work->nodes;
+    node in_field = node_add(work->corner, low);
+    has_thin_cuts = has_thin_cuts && thin_cuts_pass(&work->detail->thin, in_field, side);
+    // A hollow can reach into a cube between its nodes.
+    bool may_be_hollow =
+        has_thin_cuts || (work->detail->steps > 1 && has_near_node(all, low, side));
     if (side == 1) {
+        int32_t entry =
+            may_be_hollow ? fine_divide_voxel(work->reader, &work->cells, in_field) : FINE_CELL;
         unsigned inside = corners_inside(all, low, 1);
-        return inside == 0 || inside == UINT8_MAX ? EMPTY_CELL : cell_entry(0, inside);
+        return entry != FINE_CELL                   ? entry
+               : inside == 0 || inside == UINT8_MAX ? EMPTY_CELL
+                                                    : cell_entry(0, inside);
     }
-    if (!has_surface(all, low, side)) {
+    bool is_crossed = has_surface(all, low, side);
+    if (!is_crossed && !may_be_hollow) {
         return EMPTY_CELL;
     }
-    float flatness = flatness_of(all, low, side);
-    if (flatness <= FLAT_VOXELS && crosses_edges_once(sample_at(all, low), side)) {
-        return cell_entry(flatness, corners_inside(all, low, side));
+    float flatness = has_thin_cuts ? INFINITY : flatness_of(all, low, side);
+    if (flatness <= FLAT_VOXELS * work->detail->strictness &&
+        crosses_edges_once(sample_at(all, low), side)) {
+        return is_crossed ? cell_entry(flatness, corners_inside(all, low, side)) : EMPTY_CELL;
     }
     int32_t children[8];
     for (int child = 0; child < 8; child++) {
-        children[child] = divide_samples(work, all, node_corner(low, side / 2, child), side / 2);
+        children[child] =
+            divide_samples(work, node_corner(low, side / 2, child), side / 2, has_thin_cuts);
     }
-    return add_children(work, children);
+    return cells_add_children(&work->cells, children);
 }
 
 // ---- From the blank
@@ -261,7 +288,8 @@ static int32_t divide(divider *work, node low, int side)
     if (own == 1U << CUBE_AIR) {
         return EMPTY_CELL;
     }
-    if (!(own >> CUBE_CUT & 1)) {
+    if (!(own >> CUBE_CUT & 1) && !thin_cuts_pass(&work->detail->thin, low, side)) {
+        double most = FLAT_VOXELS * work->detail->strictness;
         box3 cell_mm = {lattice_point_mm(grid, node_point(low)),
                         lattice_point_mm(grid, node_point(node_corner(low, side, 7)))};
         const solid *blank = grid->work->blank;
@@ -274,26 +302,30 @@ static int32_t divide(divider *work, node low, int side)
         double flatness =
             states_within(grid, low, side, side) >> CUBE_CUT & 1
                 ? INFINITY
-                : solid_flatness_mm(blank, cell_mm, FLAT_VOXELS * grid->voxel_mm) / grid->voxel_mm;
+                : solid_flatness_mm(blank, cell_mm, most * grid->voxel_mm) / grid->voxel_mm;
         unsigned inside = 0;
-        if (flatness <= FLAT_VOXELS && blank_crosses_edges_once(work->reader, low, side, &inside)) {
+        if (flatness <= most && blank_crosses_edges_once(work->reader, low, side, &inside)) {
             return cell_entry(flatness, inside);
         }
     }
     if (side == BRICK_SIDE) {
+        work->corner = low;
         gather(work->reader, low, &work->nodes);
-        return divide_samples(work, &work->nodes, (node){0}, side);
+        return divide_samples(work, (node){0}, side, work->detail->thin.count > 0);
     }
     int32_t children[8];
     for (int child = 0; child < 8; child++) {
         children[child] = divide(work, node_corner(low, side / 2, child), side / 2);
     }
-    return add_children(work, children);
+    return cells_add_children(&work->cells, children);
 }
 
-bool cells_divide(const field *grid, node_reader *reader, node corner, cell_tree *tree)
+bool cells_divide(node_reader *reader, node corner, cell_tree *tree)
 {
-    divider work = {.grid = grid, .reader = reader, .tree = tree};
+    divider work = {.grid = reader_grid(reader),
+                    .reader = reader,
+                    .detail = reader_detail(reader),
+                    .cells = {.tree = tree}};
     int32_t root = divide(&work, corner, PATCH_SIDE);
     if (root != EMPTY_CELL && tree->count == 0) {
         return array_push(tree, root);
@@ -301,5 +333,18 @@ bool cells_divide(const field *grid, node_reader *reader, node corner, cell_tree
     if (root != EMPTY_CELL) {
         tree->items[0] = root;
     }
-    return !work.failed;
+    return !work.cells.failed;
+}
+
+branch forest_patch(const cell_forest *forest, node at, int side)
+{
+    const int *across = forest->across;
+    const int place[3] = {at.i / side, at.j / side, at.k / side};
+    if ((at.i | at.j | at.k) < 0 || place[0] >= across[0] || place[1] >= across[1] ||
+        place[2] >= across[2]) {
+        return (branch){NULL, EMPTY_CELL};
+    }
+    const cell_tree *tree =
+        &forest->trees[((size_t)place[2] * across[1] + place[1]) * across[0] + place[0]];
+    return (branch){tree->items, tree->count ? tree->items[0] : EMPTY_CELL};
 }

@@ -3,7 +3,8 @@
 
 enum { LOW_FACES = 0x15 };
 
-// From the middle of a voxel: a corner in it, and one that its three edges run out of it to reach.
+// From the middle of a cell, in its sides: a corner in it, and one that its three edges run out of
+// it to reach.
 static const double OWN_CORNER = 0.55, FAR_CORNER = 3;
 
 // Taken for a voxel's triangles, which follow the surface to within the bends that are not drawn.
@@ -72,7 +73,8 @@ static bool fill_flat(patch_mesher *work, bool may_add_vertex, float error_mm)
     return false;
 }
 
-static bool fill_voxel(patch_mesher *work, node low, float error_mm)
+// A voxel, or a cell within one.
+static bool fill_small(patch_mesher *work, node low, int side, float error_mm)
 {
     work->touches.count = 0;
     size_t sharp_count = 0;
@@ -89,9 +91,9 @@ static bool fill_voxel(patch_mesher *work, node low, float error_mm)
     }
     // Edges that only pass through come in pairs.
     vec3 corner;
-    if (!touch_corner(work->grid, work->touches.items, work->touches.count,
-                      v3_add(node_point(low), v3(0.5, 0.5, 0.5)),
-                      sharp_count % 2 ? FAR_CORNER : OWN_CORNER, &corner)) {
+    vec3 middle = v3_mix(step_point(work, low), step_point(work, node_corner(low, side, 7)), 0.5);
+    if (!touch_corner(work->reader, work->touches.items, work->touches.count, middle,
+                      (sharp_count % 2 ? FAR_CORNER : OWN_CORNER) * side / work->steps, &corner)) {
         return false;
     }
     fan_from(work, add_inner_vertex(work, corner), error_mm);
@@ -113,11 +115,13 @@ static void take_loop(patch_mesher *work, uint32_t start)
 
 void fill_cell(patch_mesher *work, node low, int side, double flatness)
 {
-    float error_mm = (float)((side > 1 ? flatness : VOXEL_FLATNESS) * work->grid->voxel_mm);
+    bool is_flat = side > work->steps;
+    double error = is_flat ? flatness : VOXEL_FLATNESS * reader_detail(work->reader)->strictness;
+    float error_mm = (float)(error * work->grid->voxel_mm);
     for (size_t n = 0; n < work->starts.count && !work->mesh.failed; n++) {
         take_loop(work, work->starts.items[n]);
         if (work->loop.count >= 3 &&
-            !(side > 1 ? fill_flat(work, true, error_mm) : fill_voxel(work, low, error_mm))) {
+            !(is_flat ? fill_flat(work, true, error_mm) : fill_small(work, low, side, error_mm))) {
             surface_fill_loop(&work->mesh, work->loop.items, work->loop.count,
                               (loop_rights){.own_faces = LOW_FACES}, error_mm);
         }

@@ -2,6 +2,8 @@
 // only on its arguments, so two patches find the same ones.
 #include "stock/field/mesh_parts.h"
 
+#include <string.h>
+
 enum { MOST_STEPS = 12, BEND_DEPTH = 4, CORNER_TRIES = 3 };
 
 // In voxels: where the search along an edge ends, and how far from its nodes a crossing stays.
@@ -10,65 +12,71 @@ static const double ROOT_TOLERANCE = 0.004, NODE_GAP = 0.002;
 // A bend lower than this is not drawn, and a point this near the surface is on it.
 static const double BEND_TOLERANCE = 0.025;
 
-// The tip of a sharp groove or ridge may be this far from the last node in it.
+// The tip of a sharp groove or ridge may be this many cells from the last corner in it.
 static const double TIP_REACH = 3;
 
 // Three normals that span less volume than this make no corner.
 static const double LEAST_CORNER = 0.1;
 
-typedef struct segment_id_set {
-    uint32_t segment_ids[11];
-    int count;
-} segment_id_set;
-
-static void add_segment_id(segment_id_set *set, uint32_t cut_by)
+static double bend_tolerance(const node_reader *reader)
 {
-    for (int n = 0; n < set->count; n++) {
-        if (set->segment_ids[n] == cut_by) {
-            return;
-        }
-    }
-    set->segment_ids[set->count++] = cut_by;
+    return BEND_TOLERANCE * reader_detail(reader)->strictness;
 }
 
-// Adds a node's segment id. Returns its distance, or NAN if it is in no brick.
-static double add_node(const field *grid, node at, segment_id_set *set)
-{
-    const brick *cells = NULL;
-    (void)field_cube(grid, at, BRICK_SIDE, &cells);
-    add_segment_id(set, cells ? cells->segment_ids[brick_index(at)] : 0);
-    return cells ? cells->distance[brick_index(at)] : NAN;
-}
-
-static double distance_among(const field *grid, const segment_id_set *set, vec3 at, touch *out)
+static double distance_among(node_reader *reader, const segment_id_set *set, vec3 at, touch *out)
 {
     double greatest_mm = -INFINITY;
     *out = (touch){.at = at};
     for (int n = 0; n < set->count; n++) {
         vec3 normal = {0};
-        double distance_mm = field_surface_distance_mm(grid, set->segment_ids[n],
-                                                       lattice_point_mm(grid, at), &normal);
+        double distance_mm = reader_surface_distance_mm(reader, set->segment_ids[n], at, &normal);
         if (distance_mm > greatest_mm) {
             greatest_mm = distance_mm;
             *out = (touch){at, normal, set->segment_ids[n]};
         }
     }
-    return greatest_mm / grid->voxel_mm;
+    return greatest_mm / reader_grid(reader)->voxel_mm;
 }
 
-touch touch_on_edge(const field *grid, node low, int axis, bool low_is_inside)
+bool touch_is_inside(node_reader *reader, vec3 at)
 {
-    segment_id_set set = {0};
-    double first = add_node(grid, low, &set);
-    double second = add_node(grid, node_step(low, axis, 1), &set);
-    double along = isnan(first + second) ? 0.5 : first / (first - second);
-    double bracket[2] = {0, 1};
-    vec3 start = node_point(low);
+    const segment_id_set *set = reader_segments_at(reader, at);
+    bool is_inside = true;
+    for (int n = set->count; is_inside && n-- > 0;) {
+        is_inside = !reader_surface_clears(reader, set->segment_ids[n], at);
+    }
+    return is_inside;
+}
+
+// Where a voxel's edge crosses the surface by the distances of its ends, and their segments.
+static double guess_from_nodes(node_reader *reader, vec3 start, int axis, segment_id_set *set)
+{
+    const field *grid = reader_grid(reader);
+    const thin_cuts *thin = &reader_detail(reader)->thin;
+    node low = {(int)start.x, (int)start.y, (int)start.z};
+    set->count = 0;
+    double first = segment_id_set_add_node(set, grid, thin, low);
+    double second = segment_id_set_add_node(set, grid, thin, node_step(low, axis, 1));
+    return isnan(first + second) ? 0.5 : first / (first - second);
+}
+
+touch touch_on_edge(node_reader *reader, vec3 low, int axis, bool low_is_inside)
+{
+    double length = 1.0 / reader_detail(reader)->steps;
+    segment_id_set named;
+    const segment_id_set *set = &named;
+    double along = length / 2;
+    if (length < 1) {
+        set = reader_segments_at(reader, low);
+    } else {
+        along = guess_from_nodes(reader, low, axis, &named);
+    }
+    double bracket[2] = {0, length};
     touch found;
     for (int step = 0; step < MOST_STEPS; step++) {
-        vec3 at = start;
+        vec3 at = low;
         at.at[axis] += along;
-        double distance = distance_among(grid, &set, at, &found);
+        double distance = distance_among(reader, set, at, &found);
         bracket[(distance < 0) != low_is_inside] = along;
         double next = along - distance / found.normal.at[axis];
         bool is_bracketed = next >= bracket[0] && next <= bracket[1];
@@ -78,27 +86,27 @@ touch touch_on_edge(const field *grid, node low, int axis, bool low_is_inside)
         }
         along = is_bracketed ? next : (bracket[0] + bracket[1]) / 2;
     }
-    found.at.at[axis] = start.at[axis] + clamp(along, NODE_GAP, 1 - NODE_GAP);
+    found.at.at[axis] = low.at[axis] + clamp(along, NODE_GAP, length - NODE_GAP);
     return found;
 }
 
-double touch_distance(const field *grid, vec3 at, const touch *const near[2], touch *out)
+// How far `at` is from the surface. The segments of two points `near` it are tried too.
+static double touch_distance(node_reader *reader, vec3 at, const touch *const near[2], touch *out)
 {
-    segment_id_set set = {.count = 1}; // The blank.
-    node low = {(int)floor(at.x), (int)floor(at.y), (int)floor(at.z)};
-    for (int corner = 0; corner < 8; corner++) {
-        (void)add_node(grid, node_corner(low, 1, corner), &set);
-    }
-    for (int n = 0; n < 2 && near[n]; n++) {
-        add_segment_id(&set, near[n]->cut_by);
-    }
-    return distance_among(grid, &set, at, out);
+    const segment_id_set *own = reader_segments_at(reader, at);
+    segment_id_set set;
+    set.count = own->count;
+    memcpy(set.segment_ids, own->segment_ids, (size_t)own->count * sizeof *set.segment_ids);
+    segment_id_set_add(&set, near[0]->cut_by);
+    segment_id_set_add(&set, near[1]->cut_by);
+    return distance_among(reader, &set, at, out);
 }
 
 // ---- Bends in a face
 
 typedef struct bend_search {
-    const field *grid;
+    node_reader *reader;
+    double tolerance, reach;
     vec3 across; // The face's normal.
     vec3 middle;
     touch *bends;
@@ -114,23 +122,23 @@ static bool tangents_meet(const bend_search *search, const touch *from, const to
     double ahead = v3_dot(chord, to->normal) / turn;
     double behind = -v3_dot(chord, from->normal) / turn;
     *out = v3_add(from->at, v3_scale(leaving, ahead));
-    return ahead > 0 && behind > 0 && v3_distance(*out, search->middle) < TIP_REACH;
+    return ahead > 0 && behind > 0 && v3_distance(*out, search->middle) < search->reach;
 }
 
 // Moves a point that is `distance` from the surface onto it, within the face.
 static bool settle(const bend_search *search, const touch *const ends[2], double distance,
                    touch *point)
 {
-    for (int step = 0; step < 3 && fabs(distance) > BEND_TOLERANCE / 4; step++) {
+    for (int step = 0; step < 3 && fabs(distance) > search->tolerance / 4; step++) {
         vec3 slope =
             v3_sub(point->normal, v3_scale(search->across, v3_dot(point->normal, search->across)));
         vec3 at = v3_sub(point->at, v3_scale(slope, distance / v3_dot(slope, slope)));
-        if (!(v3_distance(at, search->middle) < TIP_REACH)) {
+        if (!(v3_distance(at, search->middle) < search->reach)) {
             return false;
         }
-        distance = touch_distance(search->grid, at, ends, point);
+        distance = touch_distance(search->reader, at, ends, point);
     }
-    return fabs(distance) <= BEND_TOLERANCE;
+    return fabs(distance) <= search->tolerance;
 }
 
 static bool lies_between(vec3 point, vec3 from, vec3 to)
@@ -144,25 +152,25 @@ static void find_bends(bend_search *search, const touch *from, const touch *to, 
     vec3 chord = v3_sub(to->at, from->at);
     double first = fabs(v3_dot(chord, from->normal));
     double second = fabs(v3_dot(chord, to->normal));
-    if (depth == 0 || greater(first, second) < 2 * BEND_TOLERANCE) {
+    if (depth == 0 || greater(first, second) < 2 * search->tolerance) {
         return;
     }
     vec3 guess;
     bool meet = tangents_meet(search, from, to, &guess);
-    if (meet && first * second < BEND_TOLERANCE * (first + second) &&
+    if (meet && first * second < search->tolerance * (first + second) &&
         lies_between(guess, from->at, to->at)) {
         return; // That is the bend's height over the chord.
     }
     const touch *const ends[2] = {from, to};
     touch point;
     double distance =
-        touch_distance(search->grid, meet ? guess : v3_mix(from->at, to->at, 0.5), ends, &point);
-    if (meet && fabs(distance) <= BEND_TOLERANCE) {
+        touch_distance(search->reader, meet ? guess : v3_mix(from->at, to->at, 0.5), ends, &point);
+    if (meet && fabs(distance) <= search->tolerance) {
         point.normal = v3(0, 0, 0);
         search->bends[search->count++] = point;
     } else if (settle(search, ends, distance, &point) &&
                lesser(v3_distance(point.at, from->at), v3_distance(point.at, to->at)) >
-                   BEND_TOLERANCE &&
+                   search->tolerance &&
                (meet || lies_between(point.at, from->at, to->at))) {
         find_bends(search, from, &point, depth - 1);
         search->bends[search->count++] = point;
@@ -170,10 +178,16 @@ static void find_bends(bend_search *search, const touch *from, const touch *to, 
     }
 }
 
-int touch_bends(const field *grid, int axis, const touch *from, const touch *to,
+int touch_bends(node_reader *reader, int axis, double side, const touch *from, const touch *to,
                 touch bends[MOST_BENDS])
 {
-    bend_search search = {grid, v3_axis(axis), v3_mix(from->at, to->at, 0.5), bends, 0};
+    bend_search search = {reader,
+                          bend_tolerance(reader),
+                          TIP_REACH * side,
+                          v3_axis(axis),
+                          v3_mix(from->at, to->at, 0.5),
+                          bends,
+                          0};
     find_bends(&search, from, to, BEND_DEPTH);
     return search.count;
 }
@@ -217,7 +231,7 @@ static vec3 planes_meet(const touch planes[3], vec3 origin)
     return v3_add(origin, v3_scale(sum, 1 / volume));
 }
 
-bool touch_corner(const field *grid, const touch *const *touches, size_t count, vec3 centre,
+bool touch_corner(node_reader *reader, const touch *const *touches, size_t count, vec3 centre,
                   double reach, vec3 *corner)
 {
     touch planes[3] = {0};
@@ -232,8 +246,8 @@ bool touch_corner(const field *grid, const touch *const *touches, size_t count, 
         }
         touch nearest;
         double distance =
-            touch_distance(grid, *corner, (const touch *[]){&planes[0], &planes[1]}, &nearest);
-        if (fabs(distance) <= BEND_TOLERANCE) {
+            touch_distance(reader, *corner, (const touch *[]){&planes[0], &planes[1]}, &nearest);
+        if (fabs(distance) <= bend_tolerance(reader)) {
             return true;
         }
         // A curved surface has left its tangent plane: take the one here.

@@ -85,12 +85,17 @@ int field_segments_near(const field *grid, vec3 point_mm, segment_id out[FIELD_N
 {
     node low = field_node_near(grid, v3_sub(point_mm, v3_scale(v3(1.5, 1.5, 1.5), grid->voxel_mm)));
     int count = 0;
+    // They lie in up to eight bricks.
+    const brick *bricks[8] = {0};
+    unsigned found = 0;
     for (int n = 0; n < FIELD_NEAR_NODES; n++) {
         node at = {low.i + n % 4, low.j + n / 4 % 4, low.k + n / 16};
-        const brick *numbers = NULL;
-        segment_id cut_by = field_cube(grid, at, BRICK_SIDE, &numbers) == CUBE_CUT
-                                ? numbers->segment_ids[brick_index(at)]
-                                : 0;
+        int which = (at.i >> 3 & 1) | (at.j >> 2 & 2) | (at.k >> 1 & 4);
+        if (!(found >> which & 1)) {
+            (void)field_cube(grid, at, BRICK_SIDE, &bricks[which]);
+            found |= 1U << which;
+        }
+        segment_id cut_by = bricks[which] ? bricks[which]->segment_ids[brick_index(at)] : 0;
         int known = 0;
         while (cut_by && known < count && out[known] != cut_by) {
             known++;

@@ -46,14 +46,9 @@ tilted_sweep field_sweep(const field *grid, size_t segment_index)
     return *find_sweep(grid, segment_index, &spare);
 }
 
-double field_surface_distance_mm(const field *grid, uint32_t cut_by, vec3 point_mm, vec3 *normal)
+double field_swept_depth_mm(const tilted_sweep *path, const tool_body *body, vec3 point_mm,
+                            vec3 *normal)
 {
-    if (cut_by == 0) {
-        return solid_near_distance_mm(grid->work->blank, point_mm, 8 * grid->voxel_mm, normal);
-    }
-    tilted_sweep spare;
-    const tilted_sweep *path = find_sweep(grid, cut_by - 1, &spare);
-    const tool_body *body = segment_body(grid, cut_by - 1);
     double deepest_mm = -INFINITY;
     for (const tool_section *part = body->sections; part < body->sections + body->section_count;
          part++) {
@@ -65,6 +60,16 @@ double field_surface_distance_mm(const field *grid, uint32_t cut_by, vec3 point_
         deepest_mm = greater(deepest_mm, depth_mm);
     }
     return deepest_mm;
+}
+
+double field_surface_distance_mm(const field *grid, uint32_t cut_by, vec3 point_mm, vec3 *normal)
+{
+    if (cut_by == 0) {
+        return solid_near_distance_mm(grid->work->blank, point_mm, 8 * grid->voxel_mm, normal);
+    }
+    tilted_sweep spare;
+    return field_swept_depth_mm(find_sweep(grid, cut_by - 1, &spare),
+                                segment_body(grid, cut_by - 1), point_mm, normal);
 }
 
 // The eight nodes around a point: their least distance, and their segments but the blank, each
@@ -100,11 +105,8 @@ static surroundings look_around(const field *grid, vec3 at)
     return near;
 }
 
-static bool segment_holds(const field *grid, uint32_t cut_by, vec3 point_mm)
+bool field_sweep_holds(const tilted_sweep *path, const tool_body *body, vec3 point_mm)
 {
-    tilted_sweep spare;
-    const tilted_sweep *path = find_sweep(grid, cut_by - 1, &spare);
-    const tool_body *body = segment_body(grid, cut_by - 1);
     for (const tool_section *part = body->sections; part < body->sections + body->section_count;
          part++) {
         if (tilted_sweep_holds(path, part, point_mm)) {
@@ -112,6 +114,13 @@ static bool segment_holds(const field *grid, uint32_t cut_by, vec3 point_mm)
         }
     }
     return false;
+}
+
+static bool segment_holds(const field *grid, uint32_t cut_by, vec3 point_mm)
+{
+    tilted_sweep spare;
+    return field_sweep_holds(find_sweep(grid, cut_by - 1, &spare), segment_body(grid, cut_by - 1),
+                             point_mm);
 }
 
 bool field_was_lately_swept(const field *grid, vec3 point_mm)

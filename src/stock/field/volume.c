@@ -8,16 +8,20 @@
 // is given back.
 //
 // Along a crease the shares err by about a tenth of a voxel's face, which matters where the cuts
-// are as fine as the voxels. There the voxels on creases are cut again on a finer lattice.
+// are as fine as the voxels. There the voxels on creases are cut again on a finer lattice, and
+// so are those by a thin cut, of which the nodes may show nothing.
 #include "stock/field/block_nodes.h"
 #include "stock/field/cutter.h"
-#include "stock/field/readers.h"
+#include "stock/field/thin_cuts.h"
 
 // Cuts are fine if they take less than this many voxels for each brick that they leave.
 enum { FINE_CUT_VOXELS = 256 };
 
 // Of more voxels on creases than this, an evenly spread sample stands for all.
 enum { MOST_RECUT = 1 << 14 };
+
+// A scratch takes less than this many, and is cut again more finely still if it is short.
+enum { SCRATCH_VOXELS = 16, MOST_SCRATCH_BRICKS = 2 * MOST_RECUT, MOST_PARTS = 4 };
 
 // A second difference of the distance above this marks a crease.
 #define CREASE_VOXELS 0.02F
@@ -35,10 +39,11 @@ static bool leaves_brick(node at, node next)
     return ((next.i ^ at.i) | (next.j ^ at.j) | (next.k ^ at.k)) & BRICK_SIDE;
 }
 
+// `cells` is the brick of `at`, or NULL if it has none.
 static float neighbour_distance(const field *grid, const brick *cells, node at, node next)
 {
-    return leaves_brick(at, next) ? field_node(grid, next, NULL)
-                                  : cells->distance[brick_index(next)];
+    return !cells || leaves_brick(at, next) ? field_node(grid, next, NULL)
+                                            : cells->distance[brick_index(next)];
 }
 
 static bool borders_material(const field *grid, const brick *cells, node at)
@@ -67,6 +72,9 @@ struct tally {
     const field *grid;
     brick_measure *measure;
     uint32_t stride; // One voxel on a crease in this many is cut again.
+    int parts;       // Along each side of it, each of which is cut as a brick.
+    thin_cuts thin;
+    node_list by_thin;
     _Atomic int64_t total, bricks;
 };
 
@@ -151,33 +159,23 @@ static bool is_on_crease(const field *grid, const brick *cells, node at)
         bends = fabsf(neighbour_distance(grid, cells, at, node_step(at, axis, -1)) - 2 * own +
                       neighbour_distance(grid, cells, at, node_step(at, axis, 1))) > CREASE_VOXELS;
     }
-    for (int k = 0; bends && k < 27; k++) {
-        node next = node_add(at, (node){k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1});
-        if (neighbour_distance(grid, cells, at, next) < 0) {
+    for (int k = 0; bends && k < NODES_AROUND; k++) {
+        if (neighbour_distance(grid, cells, at, node_around(at, k)) < 0) {
             return true;
         }
     }
     return false;
 }
 
-// What the segments around a node took from its voxel, less what its share says they took. The
-// voxel is cut as a brick.
-static int64_t recut_voxel(const field *grid, const brick *cells, node at)
+static int64_t cut_as_brick(const field *grid, const segment_id_set *cuts, vec3 corner_mm,
+                            double fine_mm)
 {
-    vec3 centre_mm = field_point_mm(grid, at.i, at.j, at.k);
-    segment_id segment_ids[FIELD_NEAR_NODES];
-    int count = field_segments_near(grid, centre_mm, segment_ids);
-    if (count == 0) {
-        return 0;
-    }
-    double fine_mm = grid->voxel_mm / BRICK_SIDE;
-    vec3 corner_mm = v3_sub(centre_mm, v3_scale(v3(3.5, 3.5, 3.5), fine_mm));
     brick fine;
     brick_from_solid(grid->work->blank, corner_mm, fine_mm, &fine);
     int64_t taken = 0;
-    for (int k = 0; k < count; k++) {
-        const tool_body *body = segment_body(grid, segment_ids[k] - 1);
-        tilted_sweep path = field_sweep(grid, segment_ids[k] - 1);
+    for (int k = 1; k < cuts->count; k++) {
+        const tool_body *body = segment_body(grid, cuts->segment_ids[k] - 1);
+        tilted_sweep path = field_sweep(grid, cuts->segment_ids[k] - 1);
         for (int part = 0; part < body->section_count; part++) {
             stroke own;
             stroke_make(&path, &body->sections[part], corner_mm, fine_mm, &own);
@@ -186,10 +184,37 @@ static int64_t recut_voxel(const field *grid, const brick *cells, node at)
             taken += grid->cutter->kernels->cut_bricks(&own, 1, &over, 1);
         }
     }
+    return taken;
+}
+
+// What the segments around a node took from its voxel, less what its share says they took.
+static int64_t recut_voxel(const tally *sum, const brick *cells, node at)
+{
+    const field *grid = sum->grid;
+    vec3 centre_mm = field_point_mm(grid, at.i, at.j, at.k);
+    segment_id_set cuts;
+    cuts.segment_ids[0] = 0; // The blank comes first.
+    cuts.count = 1 + field_segments_near(grid, centre_mm, cuts.segment_ids + 1);
+    for (int k = 0; sum->thin.count > 0 && k < NODES_AROUND; k++) {
+        (void)segment_id_set_add_node(&cuts, grid, &sum->thin, node_around(at, k));
+    }
+    if (cuts.count == 1) {
+        return 0;
+    }
+    int parts = sum->parts;
+    double fine_mm = grid->voxel_mm / (BRICK_SIDE * parts);
+    int64_t taken = 0;
+    for (int k = 0; k < parts * parts * parts; k++) {
+        node part = {k % parts, k / parts % parts, k / parts / parts};
+        double middle = (BRICK_SIDE * parts - 1) / 2.0;
+        vec3 back =
+            v3_sub(v3(middle, middle, middle), v3_scale(v3(part.i, part.j, part.k), BRICK_SIDE));
+        taken += cut_as_brick(grid, &cuts, v3_sub(centre_mm, v3_scale(back, fine_mm)), fine_mm);
+    }
     double blank = field_surface_distance_mm(grid, 0, centre_mm, NULL) / grid->voxel_mm;
-    float distance = cells->distance[brick_index(at)];
+    float distance = neighbour_distance(grid, cells, at, at);
     int32_t left = distance < 0 || borders_material(grid, cells, at) ? material_share(distance) : 0;
-    return taken / BRICK_NODES - (material_share(blank) - left);
+    return taken / ((int64_t)BRICK_NODES * parts * parts * parts) - (material_share(blank) - left);
 }
 
 static bool is_chosen(node at, uint32_t stride)
@@ -211,11 +236,32 @@ static int64_t creases_in_brick(const tally *sum, const brick *cells, node corne
             node at = block_node(cube_child(corner, BRICK_SIDE, block), k);
             if ((!sum->stride || is_chosen(at, sum->stride)) &&
                 is_on_crease(sum->grid, cells, at)) {
-                total += sum->stride ? sum->stride * recut_voxel(sum->grid, cells, at) : 1;
+                total += sum->stride ? sum->stride * recut_voxel(sum, cells, at) : 1;
             }
         }
     }
     return total;
+}
+
+// Whether it is near the surface, and left out by creases_in_brick.
+static bool is_missed(const void *context, node at)
+{
+    const tally *sum = context;
+    if (!is_chosen(at, sum->stride)) {
+        return false;
+    }
+    const brick *cells = NULL;
+    (void)field_cube(sum->grid, at, BRICK_SIDE, &cells);
+    float distance = neighbour_distance(sum->grid, cells, at, at);
+    return distance < cube_reach(2) && distance >= -cube_reach(2) &&
+           !(cells && is_on_crease(sum->grid, cells, at));
+}
+
+static void recut_by_thin_cut(void *context, size_t index, int worker)
+{
+    (void)worker;
+    tally *sum = context;
+    atomic_fetch_add(&sum->total, sum->stride * recut_voxel(sum, NULL, sum->by_thin.items[index]));
 }
 
 static void measure_row(void *context, size_t row, int worker)
@@ -252,6 +298,28 @@ static int64_t measure_bricks(tally *sum, brick_measure *measure)
     return sum->total;
 }
 
+static bool recut_fine_cuts(tally *sum, int64_t *taken)
+{
+    int64_t creases = measure_bricks(sum, creases_in_brick);
+    bool ok = thin_cuts_find(sum->grid, &sum->thin);
+    sum->stride = (uint32_t)(greater((double)creases, (double)sum->thin.count) / MOST_RECUT + 1);
+    ok = ok && thin_cuts_list_nodes(&sum->thin, is_missed, sum, &sum->by_thin);
+    bool is_scratch = sum->thin.count > 0 && *taken <= sum->bricks * SCRATCH_VOXELS * FULL_NODE;
+    int64_t bricks = creases + (int64_t)sum->by_thin.count;
+    for (sum->parts = 1;
+         is_scratch && sum->parts < MOST_PARTS && (bricks *= 8) <= MOST_SCRATCH_BRICKS;) {
+        sum->parts *= 2;
+    }
+    if (ok) {
+        (void)measure_bricks(sum, creases_in_brick);
+        pool_run(sum->grid->work->threads, sum->by_thin.count, recut_by_thin_cut, sum);
+        *taken += sum->total;
+    }
+    array_free(&sum->thin);
+    array_free(&sum->by_thin);
+    return ok;
+}
+
 bool field_removed_mm3(stock *work, double *out)
 {
     tally sum = {.grid = work->field};
@@ -259,9 +327,8 @@ bool field_removed_mm3(stock *work, double *out)
     for (size_t k = 0; k < work->removed.count; k++) {
         taken += atomic_load_explicit(&work->removed.items[k], memory_order_relaxed);
     }
-    if (taken < sum.bricks * FINE_CUT_VOXELS * FULL_NODE) {
-        sum.stride = (uint32_t)(measure_bricks(&sum, creases_in_brick) / MOST_RECUT + 1);
-        taken += measure_bricks(&sum, creases_in_brick);
+    if (taken <= sum.bricks * FINE_CUT_VOXELS * FULL_NODE && !recut_fine_cuts(&sum, &taken)) {
+        return false;
     }
     *out = greater((double)taken / FULL_NODE, 0) * pow(work->field->voxel_mm, 3);
     return true;
