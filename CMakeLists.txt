@@ -66,7 +66,7 @@ target_compile_options(kerf_objects PRIVATE -fno-semantic-interposition
   $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fno-gnu-unique>)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/stock/dexel/kernels_avx2.c src/stock/field/kernels_avx2.c src/stock/field/scene_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(src/path/drop/search_avx2.c src/physics/slice_avx2.c src/physics/elastic/skyline_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(src/path/drop/search_avx2.c src/physics/slice_avx2.c src/physics/elastic/frontal_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
   set_source_files_properties(src/stock/dexel/kernels_avx512.c src/stock/field/kernels_avx512.c PROPERTIES COMPILE_OPTIONS -mavx512f)
 endif()
 # ThreadSanitizer slows tight loops a hundredfold. These files only read what never changes and write

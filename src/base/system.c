@@ -26,11 +26,6 @@ int system_usable_cores(void)
     return 1;
 }
 
-void system_yield(void)
-{
-    (void)sched_yield();
-}
-
 double system_memory_bytes(void)
 {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);

@@ -8,8 +8,6 @@
 #include <sys/types.h>
 
 int system_usable_cores(void);
-// Lets another thread have this one's core.
-void system_yield(void);
 // The machine's memory, or the process's limit if that is less.
 double system_memory_bytes(void);
 // For a large block that is about to be filled from end to end: spares most of its page faults.

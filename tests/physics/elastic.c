@@ -10,7 +10,6 @@ typedef struct plate {
     double cell_mm;
     double twin_at_mm; // Where a second wall stands beside it; 0 for none.
     bool is_floor;
-    pool *threads;
 } plate;
 
 enum { LAYERS = 5 };
@@ -64,7 +63,7 @@ static elastic_response press(plate shape, double height_mm)
     }
     elastic_model *model = elastic_model_new(&problem);
     elastic_response response;
-    cr_assert_eq(elastic_solve(model, shape.threads, &response), ELASTIC_SOLVED);
+    cr_assert_eq(elastic_solve(model, &response), ELASTIC_SOLVED);
     elastic_model_free(model);
     return response;
 }
@@ -101,15 +100,14 @@ Test(elastic, a_post_is_a_cantilever_in_movement_and_stress_and_mass)
     cr_expect_eq(post.stress_axis.z, 1);
 }
 
-Test(elastic, the_same_bits_on_any_threads)
+Test(elastic, the_same_bits_with_any_instructions)
 {
     plate wall = {1.5, 30, -15, 15, .cell_mm = 6};
-    elastic_response alone = press(wall, 30);
-    wall.threads = pool_new(5);
-    elastic_response shared = press(wall, 30);
-    pool_free(wall.threads);
-    cr_expect_eq(shared.movement_mm, alone.movement_mm);
-    cr_expect_eq(shared.stress_mpa, alone.stress_mpa);
+    elastic_response widest = press(wall, 30);
+    setenv("KERFSIM_ISA", "baseline", 1);
+    elastic_response baseline = press(wall, 30);
+    cr_expect_eq(baseline.movement_mm, widest.movement_mm);
+    cr_expect_eq(baseline.stress_mpa, widest.stress_mpa);
 }
 
 Test(elastic, a_round_floor_with_a_clamped_rim)

@@ -2,7 +2,7 @@
 #include "analysis/walls/stations.h"
 
 // All of a setup's models together may take this many multiplications.
-static const double MOST_COST = 6e8, MOST_COST_OF_ONE = 2e9;
+static const double MOST_COST = 3e8, MOST_COST_OF_ONE = 1e9;
 
 enum { MOST_MODELS = 24, BUILT_AT_ONCE = 4 };
 
@@ -118,8 +118,10 @@ static void keep_model(model_plans *plans, size_t index)
     }
 }
 
-static void solve_model(model_plans *plans, size_t index, pool *threads)
+static void solve_model(void *context, size_t index, int worker)
 {
+    (void)worker;
+    model_plans *plans = context;
     planned_model *plan = &plans->models[index];
     solution *solved = &plan->solved;
     if (plan->same_as == plan &&
@@ -127,28 +129,13 @@ static void solve_model(model_plans *plans, size_t index, pool *threads)
         if (!plan->model) {
             build_model(plans, index);
         }
-        solved->outcome = plan->model ? elastic_solve(plan->model, threads, &solved->response)
-                                      : ELASTIC_NO_MEMORY;
+        solved->outcome =
+            plan->model ? elastic_solve(plan->model, &solved->response) : ELASTIC_NO_MEMORY;
     }
     if (solved->outcome == ELASTIC_NO_MEMORY) {
         plans->all->failed = true;
     }
     elastic_model_free(plan->model);
-}
-
-// A model that is a large part of the work gets all the threads. The others get one each.
-static bool is_large(const model_plans *plans, const planned_model *plan)
-{
-    return plan->outline.cost * pool_size(plans->all->run->threads) > plans->spent;
-}
-
-static void solve_small_model(void *context, size_t index, int worker)
-{
-    (void)worker;
-    model_plans *plans = context;
-    if (!is_large(plans, &plans->models[index])) {
-        solve_model(plans, index, NULL);
-    }
 }
 
 static int riskiest_first(const void *left, const void *right)
@@ -210,12 +197,7 @@ void stations_solve(wall_search *all)
         pool_run(all->run->threads, next, outline_model, &plans);
         share_budget(&plans, next);
     }
-    for (size_t k = 0; k < count; k++) {
-        if (is_large(&plans, &plans.models[k])) {
-            solve_model(&plans, k, all->run->threads);
-        }
-    }
-    pool_run(all->run->threads, count, solve_small_model, &plans);
+    pool_run(all->run->threads, count, solve_model, &plans);
     for (size_t k = 0; k < count; k++) {
         candidate *place = all->stations.items[k];
         keep_model(&plans, k);

@@ -6,7 +6,6 @@
 #pragma once
 
 #include "base/array.h"
-#include "base/pool.h"
 #include "base/vec.h"
 
 #include <stdint.h>
@@ -89,5 +88,4 @@ typedef enum elastic_outcome {
     ELASTIC_NO_MEMORY
 } elastic_outcome;
 
-// `threads` may be NULL.
-elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic_response *out);
+elastic_outcome elastic_solve(const elastic_model *model, elastic_response *out);

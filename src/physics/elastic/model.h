@@ -10,7 +10,7 @@ enum { ORDER = 5, BRICK_POINTS = ORDER * ORDER * ORDER, BRICK_SIDES = 6, STRESS_
 enum { MOST_ELEMENTS = 240 };
 
 // What an element adds to a model's cost, apart from its rows of the matrix.
-static const double ELEMENT_COST = 250000;
+static const double ELEMENT_COST = 125000;
 
 static const double GAUSS_PLACES[ORDER] = {-0.906179845938664, -0.5384693101056831, 0,
                                            0.5384693101056831, 0.906179845938664};

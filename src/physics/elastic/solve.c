@@ -1,8 +1,9 @@
 // Assembles and solves an elastic model.
-#include "physics/elastic/skyline.h"
 #include "physics/elastic/unknowns.h"
 
 #include <string.h>
+
+enum { KEPT_KINDS = 3 };
 
 // Air gets this share of the stiffness, so that a sliver of material still fixes its shapes.
 static const double AIR_SHARE = 1e-8;
@@ -14,7 +15,6 @@ typedef struct shape_values {
 
 typedef struct equations {
     const elastic_model *model;
-    pool *threads;
     unknowns numbered;
     double *movements;
 } equations;
@@ -138,7 +138,7 @@ static void lame_constants(double poisson, double *lambda, double *mu)
 }
 
 static void add_stiffness(const equations *work, size_t index, double products[FREEDOMS][FREEDOMS],
-                          const skyline *matrix)
+                          frontal *matrix)
 {
     double lambda = 0;
     double mu = 0;
@@ -150,9 +150,16 @@ static void add_stiffness(const equations *work, size_t index, double products[F
             half_mm.x * half_mm.y * half_mm.z / (half_mm.at[k / 3] * half_mm.at[k % 3]);
     }
     const int *nodes = work->numbered.nodes + index * SHAPES;
+    int slots[SHAPES];
+    for (int s = 0; s < SHAPES; s++) {
+        slots[s] = nodes[s] == HELD ? HELD : frontal_slot(matrix, nodes[s]);
+        for (int axis = 1; axis < 3 && nodes[s] != HELD; axis++) {
+            (void)frontal_slot(matrix, nodes[s] + axis);
+        }
+    }
     for (int a = 0; a < SHAPES; a++) {
         for (int b = 0; b < SHAPES; b++) {
-            if (nodes[b] == HELD || nodes[b] > nodes[a]) {
+            if (slots[b] == HELD || slots[b] > slots[a]) {
                 continue;
             }
             double own[3][3];
@@ -166,40 +173,67 @@ static void add_stiffness(const equations *work, size_t index, double products[F
             for (int k = 0; k < 9; k++) {
                 int i = k / 3;
                 int j = k % 3;
-                if (j <= i || nodes[b] < nodes[a]) {
-                    *skyline_entry(matrix, nodes[a] + i, nodes[b] + j) +=
-                        lambda * own[i][j] + mu * (own[j][i] + (i == j ? along : 0));
-                }
+                frontal_row(matrix, slots[a] + i)[slots[b] + j] +=
+                    lambda * own[i][j] + mu * (own[j][i] + (i == j ? along : 0));
+            }
+            for (int i = 0; a == b && i < 3; i++) {
+                matrix->unknowns[nodes[a] + i].diagonal += (lambda + mu) * own[i][i] + mu * along;
             }
         }
     }
 }
 
-static void assemble(const equations *work, skyline *matrix)
-{
-    const elastic_model *model = work->model;
-    const element *bricks = model->elements.items;
-    bool done[MOST_ELEMENTS] = {false};
+// Along a straight wall most elements are alike, so the last few kinds are kept.
+typedef struct element_kinds {
     factor_tables factors;
-    make_factor_tables(&factors);
-    double products[FREEDOMS][FREEDOMS];
-    for (size_t e = 0; e < model->elements.count; e++) {
-        if (done[e]) {
-            continue;
+    const element *bricks[KEPT_KINDS];
+    double products[KEPT_KINDS][FREEDOMS][FREEDOMS];
+    int count;
+} element_kinds;
+
+static int kind_of_element(element_kinds *kinds, const element *brick)
+{
+    for (int k = 0; k < kinds->count && k < KEPT_KINDS; k++) {
+        bool alike = true;
+        for (int point = 0; alike && point < BRICK_POINTS; point++) {
+            alike = kinds->bricks[k]->weights[point] == brick->weights[point];
         }
-        // Along a straight wall most elements are alike.
-        integrate_slopes(&factors, &bricks[e], products);
-        for (size_t twin = e; twin < model->elements.count; twin++) {
-            bool alike = true;
-            for (int point = 0; alike && point < BRICK_POINTS; point++) {
-                alike = bricks[twin].weights[point] == bricks[e].weights[point];
-            }
-            if (alike) {
-                add_stiffness(work, twin, products, matrix);
-                done[twin] = true;
-            }
+        if (alike) {
+            return k;
         }
     }
+    int added = kinds->count++ % KEPT_KINDS;
+    kinds->bricks[added] = brick;
+    integrate_slopes(&kinds->factors, brick, kinds->products[added]);
+    return added;
+}
+
+// Replaces the forces in `movements`.
+static elastic_outcome solve_equations(const equations *work)
+{
+    const elastic_model *model = work->model;
+    frontal matrix;
+    element_kinds *kinds =
+        frontal_begin(&matrix, work->numbered.steps, (int)model->elements.count, work->movements)
+            ? malloc(sizeof *kinds)
+            : NULL;
+    elastic_outcome outcome = kinds ? ELASTIC_SOLVED : ELASTIC_NO_MEMORY;
+    if (kinds) {
+        kinds->count = 0;
+        make_factor_tables(&kinds->factors);
+    }
+    for (size_t step = 0; outcome == ELASTIC_SOLVED && step < model->elements.count; step++) {
+        size_t index = (size_t)work->numbered.steps[step].element;
+        int kind = kind_of_element(kinds, &model->elements.items[index]);
+        add_stiffness(work, index, kinds->products[kind], &matrix);
+        outcome = frontal_eliminate(&matrix) ? outcome : ELASTIC_NOT_HELD;
+    }
+    if (outcome == ELASTIC_SOLVED) {
+        frontal_substitute(&matrix);
+    }
+    frontal_free(&matrix);
+    free(kinds);
+    return outcome;
 }
 
 // Returns the length that is loaded, which the force is then shared over.
@@ -297,16 +331,15 @@ static void read_response(const equations *work, elastic_response *out)
     }
 }
 
-static elastic_outcome solve_numbered(equations *work, skyline *matrix, double *forces,
-                                      elastic_response *out)
+static elastic_outcome solve_numbered(equations *work, double *forces, elastic_response *out)
 {
     double length_mm = apply_load(work, forces);
     for (int row = 0; row < work->numbered.size; row++) {
         work->movements[row] = forces[row] /= length_mm;
     }
-    assemble(work, matrix);
-    if (!skyline_solve(matrix, work->movements, work->threads)) {
-        return ELASTIC_NOT_HELD;
+    elastic_outcome outcome = solve_equations(work);
+    if (outcome != ELASTIC_SOLVED) {
+        return outcome;
     }
     for (int row = 0; row < work->numbered.size; row++) {
         out->movement_mm += forces[row] * work->movements[row];
@@ -317,7 +350,7 @@ static elastic_outcome solve_numbered(equations *work, skyline *matrix, double *
     return ELASTIC_SOLVED;
 }
 
-elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic_response *out)
+elastic_outcome elastic_solve(const elastic_model *model, elastic_response *out)
 {
     *out = (elastic_response){0};
     unsigned held = 0;
@@ -327,18 +360,14 @@ elastic_outcome elastic_solve(const elastic_model *model, pool *threads, elastic
     if (!held) {
         return model->elements.count ? ELASTIC_NOT_HELD : ELASTIC_SOLVED; // With none, all is bulk.
     }
-    equations work = {.model = model, .threads = threads};
-    skyline matrix = {0};
-    bool ready = unknowns_number(model, &work.numbered) &&
-                 skyline_begin(&matrix, work.numbered.size, work.numbered.first_columns);
+    equations work = {.model = model};
+    bool ready = unknowns_number(model, &work.numbered);
     double *forces = calloc((size_t)work.numbered.size + 1, sizeof *forces);
     work.movements = calloc((size_t)work.numbered.size + 1, sizeof *work.movements);
     ready = ready && forces && work.movements;
-    elastic_outcome outcome =
-        ready ? solve_numbered(&work, &matrix, forces, out) : ELASTIC_NO_MEMORY;
-    skyline_free(&matrix);
+    elastic_outcome outcome = ready ? solve_numbered(&work, forces, out) : ELASTIC_NO_MEMORY;
     free(forces);
     free(work.movements);
-    unknowns_free(&work.numbered);
+    free(work.numbered.nodes);
     return outcome;
 }

@@ -1,10 +1,9 @@
-// A front sweeps over the elements, and each node is numbered as the front leaves it. Factoring a
-// column then costs the square of the front's width, so the next element is always the one that
+// A front sweeps over the elements, and each node is numbered as the front leaves it. Eliminating
+// one costs the square of the front's width, so the next element is always the one that
 // widens it least, or has waited longest (after Sloan).
 #include "physics/elastic/unknowns.h"
 
 #include "base/sets.h"
-#include "physics/elastic/skyline.h"
 
 #include <limits.h>
 #include <string.h>
@@ -17,9 +16,8 @@ typedef struct shape_use {
     int next_use;
 
     int first_use, uses_left;
-    int entered_at; // The step of the front.
     int unknown;
-    bool is_held;
+    bool is_held, has_entered;
 } shape_use;
 
 typedef struct front {
@@ -28,7 +26,7 @@ typedef struct front {
     int growth[MOST_ELEMENTS];     // The nodes that it would bring, less those that would leave.
     int touched_at[MOST_ELEMENTS]; // The step at which the front reached it.
     bool is_passed[MOST_ELEMENTS];
-    int size;
+    int entered, left; // Unknowns so far.
 } front;
 
 static shape_use *node_of(shape_use *uses, int use)
@@ -63,8 +61,7 @@ static void find_nodes(const elastic_model *model, front *sweep)
     shape_use *uses = sweep->uses;
     int count = sweep->element_count * SHAPES;
     for (int use = 0; use < count; use++) {
-        uses[use] =
-            (shape_use){(uint32_t)use, .first_use = NO_USE, .entered_at = NOT_YET, .unknown = HELD};
+        uses[use] = (shape_use){(uint32_t)use, .first_use = NO_USE, .unknown = HELD};
     }
     share_nodes(model, uses);
     for (int use = 0; use < count; use++) {
@@ -103,8 +100,9 @@ static int next_element(const front *sweep)
 
 static void pass_node(front *sweep, shape_use *node, int step)
 {
-    bool enters = node->entered_at == NOT_YET;
-    node->entered_at = enters ? step : node->entered_at;
+    bool enters = !node->has_entered;
+    node->has_entered = true;
+    sweep->entered += 3 * enters;
     int gain = enters + (--node->uses_left == 1);
     for (int use = node->first_use; gain > 0 && use != NO_USE; use = sweep->uses[use].next_use) {
         int *touched_at = &sweep->touched_at[use / SHAPES];
@@ -113,13 +111,11 @@ static void pass_node(front *sweep, shape_use *node, int step)
     }
 }
 
-// Of the nodes that leave, the newest come first, as theirs are the shortest rows.
-static void pass_element(front *sweep, int step)
+static front_step pass_element(front *sweep, int step)
 {
     int passed = next_element(sweep);
+    int left_before = sweep->left;
     sweep->is_passed[passed] = true;
-    shape_use *leaving[SHAPES];
-    int count = 0;
     for (int use = passed * SHAPES; use < (passed + 1) * SHAPES; use++) {
         shape_use *node = &sweep->uses[sweep->uses[use].parent];
         if (node->is_held) {
@@ -127,75 +123,43 @@ static void pass_element(front *sweep, int step)
         }
         pass_node(sweep, node, step);
         if (node->uses_left == 0) {
-            int at = count++;
-            for (; at > 0 && leaving[at - 1]->entered_at < node->entered_at; at--) {
-                leaving[at] = leaving[at - 1];
-            }
-            leaving[at] = node;
+            node->unknown = sweep->left;
+            sweep->left += 3;
         }
     }
-    for (int k = 0; k < count; k++, sweep->size += 3) {
-        leaving[k]->unknown = sweep->size;
-    }
-}
-
-static void find_first_columns(int element_count, const unknowns *out)
-{
-    int *first = out->first_columns;
-    for (int row = 0; row < out->size; row++) {
-        first[row] = row;
-    }
-    for (int e = 0; e < element_count; e++) {
-        const int *nodes = out->nodes + (ptrdiff_t)e * SHAPES;
-        int lowest = out->size;
-        for (int s = 0; s < SHAPES; s++) {
-            lowest = nodes[s] != HELD && nodes[s] < lowest ? nodes[s] : lowest;
-        }
-        for (int s = 0; s < SHAPES; s++) {
-            if (nodes[s] != HELD && lowest < first[nodes[s]]) {
-                first[nodes[s]] = first[nodes[s] + 1] = first[nodes[s] + 2] = lowest;
-            }
-        }
-    }
+    return (front_step){passed, sweep->entered - left_before, sweep->left - left_before};
 }
 
 bool unknowns_number(const elastic_model *model, unknowns *out)
 {
     size_t count = model->elements.count * SHAPES;
     front sweep = {malloc(count * sizeof *sweep.uses), .element_count = (int)model->elements.count};
-    *out = (unknowns){0, calloc(count, sizeof(int)), calloc(3 * count, sizeof(int))};
-    bool ok = sweep.uses && out->nodes && out->first_columns;
+    *out = (unknowns){.nodes = calloc(count, sizeof(int))};
+    bool ok = sweep.uses && out->nodes;
     if (ok) {
         find_nodes(model, &sweep);
         for (int step = 0; step < sweep.element_count; step++) {
-            pass_element(&sweep, step);
+            out->steps[step] = pass_element(&sweep, step);
         }
-        out->size = sweep.size;
+        out->size = sweep.left;
         for (int use = 0; use < sweep.element_count * SHAPES; use++) {
             out->nodes[use] = sweep.uses[sweep.uses[use].parent].unknown;
         }
-        find_first_columns(sweep.element_count, out);
     }
     free(sweep.uses);
     return ok;
 }
 
-void unknowns_free(unknowns *numbered)
-{
-    free(numbered->nodes);
-    free(numbered->first_columns);
-}
-
 double elastic_cost(const elastic_model *model)
 {
-    if (model->elements.count == 0) {
+    int count = (int)model->elements.count;
+    if (count == 0) {
         return 0;
     }
     unknowns numbered;
     double cost = unknowns_number(model, &numbered)
-                      ? (double)model->elements.count * ELEMENT_COST +
-                            skyline_cost(numbered.size, numbered.first_columns)
+                      ? count * ELEMENT_COST + frontal_cost(numbered.steps, count)
                       : INFINITY;
-    unknowns_free(&numbered);
+    free(numbered.nodes);
     return cost;
 }

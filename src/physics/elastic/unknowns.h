@@ -1,6 +1,7 @@
 // Numbers the unknowns of an elastic model, in an order that makes its matrix cheap to factor.
 #pragma once
 
+#include "physics/elastic/frontal.h"
 #include "physics/elastic/model.h"
 
 enum { SHAPES = 24, FREEDOMS = 3 * SHAPES, HELD = -1 };
@@ -14,10 +15,9 @@ static const uint8_t SHAPE_KINDS[SHAPES][3] = {
 
 typedef struct unknowns {
     int size;
-    int *nodes;         // For each element's shapes: the first of their three unknowns, or HELD.
-    int *first_columns; // Of each row of the matrix.
+    int *nodes; // For each element's shapes: the first of their three unknowns, or HELD.
+    front_step steps[MOST_ELEMENTS];
 } unknowns;
 
-// The model must have an element. False if memory ran out; free the result even then.
+// The model must have an element. False if memory ran out; free `nodes` even then.
 bool unknowns_number(const elastic_model *model, unknowns *out);
-void unknowns_free(unknowns *numbered);
