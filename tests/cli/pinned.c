@@ -20,9 +20,9 @@ TestEachIsa(pinned, volumes_and_meshes_are_the_same_everywhere)
         {POCKET, "box:0,0,-6:22,16,0", "dexel", 655.500160306,
          "a2e9678240398596b6f10fa5d07c5537b0eb7170b24c7292c134720f48d145e9"},
         {POCKET, "box:0,0,-6:22,16,0", "field", 655.707180054,
-         "7b4cd6e198a7cf775fd8d9e7956187271ee4f4dcb5312bc1d1e51a1f66ec8492"},
+         "32f367e7255ec41e07d3fd1cc409c50bc33805a7da6ed7aeec65035b03845636"},
         {ROTARY, "cylinder:x,16,0,22", "field", 420.578396851,
-         "94746ce3a29f986e8a1ac16cc8d3ab6b10f284d65e1e8f9fa966554ce0f58111"},
+         "d16ff73c0ff32b75ae03d1d07c93fddc6425a7f2401251fd851ad6d709ced606"},
     };
     for (size_t k = 0; k < COUNT_OF(jobs); k++) {
         run_result run =

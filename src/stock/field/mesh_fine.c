@@ -20,20 +20,13 @@ static const double UNDERSTATED = 0.7;
 // No cell this small is divided. What passes between its corners is within the tolerance.
 static const double SMALLEST_CELL_MM = 0.032;
 
-// Outlines bend round the crease that a tool's sharp rim leaves, but it can dip between the corners
-// of a cell by 0.4 of the side. The second size does where the crease runs along the lattice.
-static const double CREASE_CELL_MM = 0.041, LEVEL_CREASE_CELL_MM = 0.101;
+// Outlines bend round the crease that a tool's sharp rim leaves, but it can be cut short by 0.4 of
+// a cell's side.
+static const double CREASE_CELL_MM = 0.041;
 
-// On the usual grid a ramp passes for level. Its crease may then dip by about the tolerance, but
-// the commonest parts have no voxel divided.
-static bool leaves_level_creases(const field *grid, size_t segment_index)
-{
-    const segment *path = &grid->work->segments.items[segment_index];
-    vec3 step_mm = v3_sub(path->to_mm, path->from_mm);
-    return field_is_upright(grid, segment_index) &&
-           (grid->voxel_mm <= LEVEL_CREASE_CELL_MM || step_mm.z == 0 ||
-            (step_mm.x == 0 && step_mm.y == 0));
-}
+// An upright tool's creases mostly run along the lattice. Up to this voxel they are left alone, so
+// that the commonest parts cost nothing more.
+static const double USUAL_VOXEL_MM = 0.101;
 
 // The largest cell that follows all that a segment leaves. A sphere falls by 3/8 of the side
 // squared over its radius, from the middle of a cell to a corner.
@@ -45,18 +38,17 @@ static double largest_cell_mm(const field *grid, uint32_t cut_by)
     size_t segment_index = cut_by - 1;
     const tool_body *body = segment_body(grid, segment_index);
     double radius_mm = INFINITY;
-    double crease_mm = INFINITY;
+    bool has_sharp_rim = false;
     for (int k = 0; k < body->section_count; k++) {
         const cap *end = &body->sections[k].under;
         radius_mm = lesser(radius_mm, end->corner_mm > 0    ? end->corner_mm
                                       : end->cone_slope > 0 ? end->flat_mm
                                                             : end->radius_mm);
-        if (end->corner_mm == 0) {
-            crease_mm =
-                leaves_level_creases(grid, segment_index) ? LEVEL_CREASE_CELL_MM : CREASE_CELL_MM;
-        }
+        has_sharp_rim |= end->corner_mm == 0;
     }
-    return clamp(sqrt(radius_mm * HOLLOW_MM * 8 / 3), SMALLEST_CELL_MM, crease_mm);
+    bool is_usual = grid->voxel_mm <= USUAL_VOXEL_MM && field_is_upright(grid, segment_index);
+    return clamp(sqrt(radius_mm * HOLLOW_MM * 8 / 3), SMALLEST_CELL_MM,
+                 has_sharp_rim && !is_usual ? CREASE_CELL_MM : INFINITY);
 }
 
 mesh_detail detail_sharp(const field *grid)

@@ -107,7 +107,7 @@ static void add_those_named_around(node_reader *reader, node low, segment_id_set
     segment_id around[FIELD_NEAR_NODES];
     int count = field_segments_near(grid, lattice_point_mm(grid, middle), around);
     for (int n = 0; n < count; n++) {
-        if (reader_surface_distance_mm(reader, around[n], middle, NULL) > -grid->voxel_mm / 2) {
+        if (reader_surface_distance_mm(reader, around[n], middle, NULL) > -grid->voxel_mm) {
             segment_id_set_add(set, around[n]);
         }
     }

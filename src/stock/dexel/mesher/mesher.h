@@ -3,7 +3,7 @@
 
 #include "stock/stock.h"
 
-// Only such a tool leaves marks that need following. The stock may be of either model.
+// Only such a tool leaves marks that need following.
 bool stock_has_pointed_tool(const stock *work);
 
 // As stock_cut and stock_mesh for dexels, but quicker: a point's marks may be cut short by half a
