@@ -82,23 +82,18 @@ static bool read_all(int file, const char *path, size_t limit_bytes, buffer *out
 {
     struct stat facts;
     size_t capacity = 1 << 16;
-    bool sized = false;
     if (fstat(file, &facts) == 0 && S_ISREG(facts.st_mode)) {
         if ((size_t)facts.st_size > limit_bytes) {
             return fail_too_large(error, path, limit_bytes);
         }
         capacity = (size_t)facts.st_size + 2;
-        sized = true;
     }
     for (;; capacity = capacity > limit_bytes / 2 ? limit_bytes + 2 : capacity * 2) {
-        char *bytes = realloc(out->bytes, capacity);
+        char *bytes = out->bytes ? realloc(out->bytes, capacity) : system_alloc_large(capacity);
         if (!bytes) {
             return fail_memory(error);
         }
         out->bytes = bytes;
-        if (sized) {
-            system_prefer_huge_pages(bytes, capacity);
-        }
         while (out->size + 1 < capacity) {
             ssize_t count = read(file, bytes + out->size, capacity - 1 - out->size);
             if (count == 0) {

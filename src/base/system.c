@@ -43,6 +43,23 @@ void system_prefer_huge_pages(void *block, size_t size)
     }
 }
 
+void *system_alloc_large(size_t size)
+{
+    enum { CACHE_LINE_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+    void *block = NULL;
+#ifdef __linux__
+    if (size >= HUGE_PAGE_BYTES && size <= SIZE_MAX / 2) {
+        size += -size % HUGE_PAGE_BYTES;
+        if (posix_memalign(&block, HUGE_PAGE_BYTES, size) != 0) {
+            return NULL;
+        }
+        (void)madvise(block, size, MADV_HUGEPAGE);
+        return block;
+    }
+#endif
+    return posix_memalign(&block, CACHE_LINE_BYTES, size) == 0 ? block : NULL;
+}
+
 void system_release_freed_pages(void)
 {
 #ifdef __GLIBC__

@@ -12,6 +12,9 @@ int system_usable_cores(void);
 double system_memory_bytes(void);
 // For a large block that is about to be filled from end to end: spares most of its page faults.
 void system_prefer_huge_pages(void *block, size_t size);
+// As malloc, for a block that will seldom grow. It begins on a cache line, and a large one is
+// spared nearly all its page faults.
+void *system_alloc_large(size_t size);
 // Hands back the pages of small blocks that were freed, which a large new one would not reuse.
 void system_release_freed_pages(void);
 

@@ -60,8 +60,10 @@ bool stock_add_tool(stock *work, const tool_body *body, kerf_error *error)
 
 void stock_expect_segments(stock *work, size_t count)
 {
-    if (array_reserve(&work->segments, count) && array_reserve(&work->removed, count)) {
-        system_prefer_huge_pages(work->segments.items, work->segments.capacity * sizeof(segment));
+    assert(!work->segments.items);
+    if (count > 0 && array_reserve(&work->removed, count)) {
+        work->segments.items = system_alloc_large(count * sizeof(segment));
+        work->segments.capacity = work->segments.items ? count : 0;
     }
 }
 

@@ -73,7 +73,7 @@ void stock_free(stock *work);
 // Tools are numbered from 0 in the order in which they are added.
 bool stock_add_tool(stock *work, const tool_body *body, kerf_error *error);
 
-// Makes room for about this many segments, which is cheaper than growing to it. It may do nothing.
+// Makes room in a new stock for about this many segments, which is cheaper than growing to it.
 void stock_expect_segments(stock *work, size_t count);
 
 // Queues a segment of an upright tool. The stock is only read between a stock_cut and the next

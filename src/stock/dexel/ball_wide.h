@@ -4,12 +4,13 @@
 
 #include "stock/dexel/block_wide.h"
 
-// Up to LANES segments that run on from each other, as seen from the region. Each has a lane, with
-// the fields of a sweep, and the lane after it has its end.
+// Up to LANES segments as seen from the region, each of which runs on from the one before. Each has
+// a lane, with the fields of a sweep whose first_mm is 0, and the lane after it has its end.
 typedef struct links {
     _Alignas(wide) float ux[LANES];
-    float uy[LANES], first_mm[LANES], last_mm[LANES], slope[LANES], sine[LANES];
-    float start_mm[LANES]; // As pass.start_mm.
+    float uy[LANES], last_mm[LANES], slope[LANES], sine[LANES];
+    float centre_mm[LANES]; // The height of the ball's centre at z_mm.
+    segment_id cut_by[LANES];
     float x_mm[LANES + 1], y_mm[LANES + 1], z_mm[LANES + 1];
 } links;
 
@@ -32,6 +33,9 @@ KERNEL unsigned find_links(const cut *task, const segment *first, int count, lin
         out->y_mm[j] = (float)end.y;
         out->z_mm[j] = (float)end.z;
     }
+    for (segment_id j = 0; j < LANES; j++) {
+        out->cut_by[j] = task->cut_by + j;
+    }
     unsigned usable = 0;
     FOR_EACH_VECTOR(k)
     {
@@ -39,67 +43,70 @@ KERNEL unsigned find_links(const cut *task, const segment *first, int count, lin
         wide y = load(out->y_mm + 1 + k) - load(out->y_mm + k);
         wide z = load(out->z_mm + 1 + k) - load(out->z_mm + k);
         wide run = wide_sqrt(x * x + y * y);
-        wide per_mm = 1 / run;
-        store(out->ux + k, x * per_mm);
-        store(out->uy + k, y * per_mm);
-        store(out->slope + k, z * per_mm);
+        store(out->ux + k, x / run);
+        store(out->uy + k, y / run);
+        store(out->slope + k, z / run);
         store(out->sine + k, z / wide_sqrt(x * x + y * y + z * z));
-        store(out->first_mm + k, splat(0));
         store(out->last_mm + k, run);
-        store(out->start_mm + k, splat(0));
+        store(out->centre_mm + k, load(out->z_mm + k) + task->body->sections->under.corner_mm);
         usable |= mask_bits((run > 1e-4F) & (run <= MOST_LINK_RADII * task->body->radius_mm)) << k;
     }
-    out->start_mm[0] = task->runs_on ? 0 : -INFINITY;
     return usable & ((1U << count) - 1);
 }
 
 // The task's own segment, in the first lane.
 KERNEL void find_only_link(const cut *task, const pass *now, links *out)
 {
-    if (now->path.last_mm - now->path.first_mm > 2 * MOST_LINK_RADII * task->body->radius_mm ||
-        !find_links(task, &task->view.work->segments.items[task->cut_by - 1], 1, out)) {
-        out->x_mm[0] = now->path.x_mm;
-        out->y_mm[0] = now->path.y_mm;
-        out->z_mm[0] = now->path.z_mm;
-        out->ux[0] = now->path.ux;
-        out->uy[0] = now->path.uy;
-        out->first_mm[0] = now->path.first_mm;
-        out->last_mm[0] = now->path.last_mm;
-        out->slope[0] = now->path.slope;
-        out->sine[0] = now->path.sine;
-        out->start_mm[0] = now->start_mm;
+    const sweep *path = &now->path;
+    if (!find_links(task, &task->view.work->segments.items[task->cut_by - 1], 1, out)) {
+        out->x_mm[0] = path->x_mm + path->first_mm * path->ux;
+        out->y_mm[0] = path->y_mm + path->first_mm * path->uy;
+        out->centre_mm[0] =
+            path->z_mm + path->first_mm * path->slope + now->sections->under.corner_mm;
+        out->ux[0] = path->ux;
+        out->uy[0] = path->uy;
+        out->last_mm[0] = path->last_mm - path->first_mm;
+        out->slope[0] = path->slope;
+        out->sine[0] = path->sine;
     }
 }
 
+typedef struct met_block {
+    layer *top;
+    const float *x_mm, *y_mm; // Of its rays. Every vector of them has the same X.
+    unsigned number;
+} met_block;
+
 // Some blocks of one layer, and which links meet each.
 typedef struct meetings {
-    _Alignas(wide) points centres[REGION_BLOCKS];
-    layer *tops[REGION_BLOCKS];
-    uint8_t numbers[REGION_BLOCKS];
+    met_block met[REGION_BLOCKS];
     int block_count;
-    // A meeting is an index in the arrays above and a link. They are in that order.
+    // A meeting is an index in `met` and a link. They are in that order.
     uint8_t blocks[(REGION_BLOCKS + 1) * LANES], links[(REGION_BLOCKS + 1) * LANES];
     int count;
 } meetings;
 
 // Lists the blocks of a set, with no meetings yet. Those with several layers go to `layered`.
-KERNEL void begin_meetings(const cut *task, const pass *now, const block_set *blocks,
-                           block_set *layered, meetings *out)
+KERNEL void begin_meetings(const cut *task, const block_set *blocks, block_set *layered,
+                           meetings *out)
 {
-    int listed = list_blocks(blocks, out->numbers);
-    int count = 0;
-    for (int i = 0; i < listed; i++) {
-        unsigned number = out->numbers[i];
-        bundle *rays = &task->view.area->tiles[number / LANES]->blocks[number % LANES];
-        if (rays->below) {
-            add_blocks(layered, (int)(number / LANES), 1U << number % LANES);
-            continue;
+    const dexels *grid = task->view.work->dexels;
+    met_block *next = out->met;
+    for (unsigned word = 0; word < SET_WORDS; word++) {
+        for (uint64_t left = blocks->words[word]; left; left &= left - 1) {
+            unsigned number = word * 64 + (unsigned)__builtin_ctzll(left);
+            tile *patch = task->view.area->tiles[number / LANES];
+            bundle *rays = &patch->blocks[number % LANES];
+            if (patch->may_have_layers && rays->below) {
+                add_blocks(layered, (int)(number / LANES), 1U << number % LANES);
+            } else {
+                *next++ =
+                    (met_block){&rays->top, grid->columns_mm[(number >> 2 & 12) | (number & 3)],
+                                grid->rows_mm[word * 4 + (number >> 2 & 3)], number};
+            }
         }
-        out->numbers[count] = (uint8_t)number;
-        out->tops[count] = &rays->top;
-        child_centres(now, block_corner(task, number), 1, &out->centres[count++]);
     }
-    out->block_count = count;
+    out->block_count = (int)(next - out->met);
     out->count = 0;
 }
 
@@ -122,59 +129,103 @@ KERNEL void add_meetings(meetings *all, uint8_t block, unsigned chosen)
 // The three steps of a meeting, as cap_underside and lower_tops. The ball's rim is above all these
 // rays, so a miss may be NaN.
 typedef struct abreast {
-    wide along[LANES / WIDTH], across2[LANES / WIDTH], to_rim[LANES / WIDTH];
+    wide along[LANES / WIDTH], to_rim2[LANES / WIDTH], to_rim[LANES / WIDTH];
 } abreast;
 
 typedef struct beneath {
-    wide tip[LANES / WIDTH], under_centre[LANES / WIDTH];
+    wide centre[LANES / WIDTH], under_centre[LANES / WIDTH];
 } beneath;
 
-KERNEL abreast meet_rays(const meetings *all, int i, const links *each, float radius_mm)
+KERNEL abreast meet_rays(const sweep *path, const met_block *rays, float radius_mm)
 {
-    int j = all->links[i];
-    const points *centres = &all->centres[all->blocks[i]];
-    const sweep path = {each->x_mm[j], each->y_mm[j], .ux = each->ux[j], .uy = each->uy[j]};
-    const wide columns_mm = load(centres->x_mm); // Every vector of a block has the same.
     abreast out;
     FOR_EACH_VECTOR(k)
     {
-        station line = station_at(&path, columns_mm, load(centres->y_mm + k));
+        station line = station_at(path, load(rays->x_mm), load(rays->y_mm + k));
         out.along[k / WIDTH] = line.along;
-        out.across2[k / WIDTH] = line.across * line.across;
-        out.to_rim[k / WIDTH] = wide_sqrt(radius_mm * radius_mm - line.across * line.across);
+        out.to_rim2[k / WIDTH] = radius_mm * radius_mm - line.across * line.across;
+        out.to_rim[k / WIDTH] = wide_sqrt(out.to_rim2[k / WIDTH]);
+    }
+    return out;
+}
+
+// Most rasters run along X or Y. All the links of such a row are equally far from a ray, to the
+// bit.
+typedef struct raster_row {
+    abreast blocks[REGION_BLOCKS]; // With `along` measured from the region's centre.
+    float starts_mm[LANES];        // Of the links, likewise.
+} raster_row;
+
+// False if the links are not in such a row.
+KERNEL bool find_raster_row(const meetings *all, const links *each, int count, float radius_mm,
+                            raster_row *out)
+{
+    const float *sides_mm = each->y_mm[1] == each->y_mm[0] ? each->y_mm : each->x_mm;
+    unsigned in_row = 0;
+    FOR_EACH_VECTOR(k)
+    {
+        in_row |= mask_bits(load(sides_mm + 1 + k) == sides_mm[0]) << k;
+        store(out->starts_mm + k,
+              load(each->x_mm + k) * each->ux[0] + load(each->y_mm + k) * each->uy[0]);
+    }
+    if (__builtin_ctz(~in_row) < count) {
+        return false;
+    }
+    const sweep line = {each->x_mm[0] * fabsf(each->uy[0]), each->y_mm[0] * fabsf(each->ux[0]),
+                        .ux = each->ux[0], .uy = each->uy[0]};
+    for (int i = 0; i < all->block_count; i++) {
+        out->blocks[i] = meet_rays(&line, &all->met[i], radius_mm);
+    }
+    return true;
+}
+
+KERNEL abreast begin_meeting(const meetings *all, int i, const links *each, float radius_mm)
+{
+    int j = all->links[i];
+    const sweep path = {each->x_mm[j], each->y_mm[j], .ux = each->ux[j], .uy = each->uy[j]};
+    return meet_rays(&path, &all->met[all->blocks[i]], radius_mm);
+}
+
+KERNEL abreast begin_meeting_in_row(const meetings *all, int i, const raster_row *row)
+{
+    const abreast *shared = &row->blocks[all->blocks[i]];
+    abreast out;
+    FOR_EACH_VECTOR(k)
+    {
+        out.along[k / WIDTH] = shared->along[k / WIDTH] - row->starts_mm[all->links[i]];
+        out.to_rim2[k / WIDTH] = shared->to_rim2[k / WIDTH];
+        out.to_rim[k / WIDTH] = shared->to_rim[k / WIDTH];
     }
     return out;
 }
 
 // A ray that the link has left behind is a miss. Were it left to rounding, the result would depend
 // on which blocks are culled.
-KERNEL beneath find_lowest(const meetings *all, int i, const links *each, float corner_mm,
-                           abreast rays)
+KERNEL beneath find_lowest(const links *each, int j, abreast rays)
 {
-    int j = all->links[i];
     beneath out;
     FOR_EACH_VECTOR(k)
     {
         wide along = rays.along[k / WIDTH];
         wide best = along - rays.to_rim[k / WIDTH] * each->sine[j];
-        wide s = wide_clamp(best, each->first_mm[j], each->last_mm[j]);
-        wide radius2 = (along - s) * (along - s) + rays.across2[k / WIDTH];
-        out.tip[k / WIDTH] =
-            (wide)((wide_mask)(each->z_mm[j] + s * each->slope[j]) | (best < each->start_mm[j]));
-        out.under_centre[k / WIDTH] = wide_sqrt(corner_mm * corner_mm - radius2);
+        wide s = wide_lesser(best, splat(each->last_mm[j]));
+        out.centre[k / WIDTH] =
+            (wide)((wide_mask)(each->centre_mm[j] + s * each->slope[j]) | (best < 0));
+        out.under_centre[k / WIDTH] =
+            wide_sqrt(rays.to_rim2[k / WIDTH] - (along - s) * (along - s));
     }
     return out;
 }
 
-KERNEL void lower_met_tops(const meetings *all, int i, float corner_mm, beneath ball,
-                           segment_id first_cut_by, float (*removed_mm)[LANES])
+KERNEL void lower_met_tops(const meetings *all, int i, const links *each, beneath ball,
+                           float (*removed_mm)[LANES])
 {
     int j = all->links[i];
-    layer *top = all->tops[all->blocks[i]];
-    wide id = splat_id(first_cut_by + (segment_id)j);
+    layer *top = all->met[all->blocks[i]].top;
+    wide id = splat_id(each->cut_by[j]);
     FOR_EACH_VECTOR(k)
     {
-        wide z = ball.tip[k / WIDTH] + (corner_mm - ball.under_centre[k / WIDTH]);
+        wide z = ball.centre[k / WIDTH] - ball.under_centre[k / WIDTH];
         wide old = load(top->z_mm + k);
         wide_mask cuts = old - z > LEAST_CUT_MM;
         store(removed_mm[j] + k, load(removed_mm[j] + k) + (wide)((wide_mask)(old - z) & cuts));
@@ -188,45 +239,53 @@ KERNEL unsigned update_met_blocks(const cut *task, const meetings *all)
 {
     unsigned tiles = 0;
     for (int i = 0; i < all->block_count; i++) {
-        unsigned number = all->numbers[i];
+        unsigned number = all->met[i].number;
         tile *patch = task->view.area->tiles[number / LANES];
         int block = (int)(number % LANES);
         wide_mask is_new[LANES / WIDTH];
         FOR_EACH_VECTOR(k)
         {
             is_new[k / WIDTH] =
-                (wide_mask)load(all->tops[i]->segment_ids + k) > (int32_t)task->cut_by - 1;
+                (wide_mask)load(all->met[i].top->segment_ids + k) > (int32_t)task->cut_by - 1;
         }
         unsigned lanes = lanes_of(is_new);
         patch->sloped[block] |= (uint16_t)lanes;
         patch->sloped_blocks |= (unsigned)(lanes != 0) << block;
-        patch->peak_mm[block] = highest(all->tops[i]->z_mm);
+        patch->peak_mm[block] = highest(all->met[i].top->z_mm);
         tiles |= (unsigned)(lanes != 0) << number / LANES;
     }
     return tiles;
 }
 
-// The first link is the task's segment, and each has a row of `removed_mm`. Three meetings are
-// under way at once, a step apart, so that no root waits for a root. Returns the tiles that have
+// The first of the links is the task's segment, and each has a row of `removed_mm`. Meetings follow
+// each other a step apart, so that none waits for its own roots. Returns the tiles that have
 // changed.
 static __attribute__((noinline)) unsigned cut_meetings(const cut *task, const links *each,
-                                                       meetings *all, float (*removed_mm)[LANES])
+                                                       int link_count, meetings *all,
+                                                       float (*removed_mm)[LANES])
 {
-    const cap ball = task->body->sections[0].under;
-    const segment_id first_cut_by = task->cut_by;
+    const float radius_mm = task->body->sections->under.corner_mm;
     const int count = all->count;
     if (count == 0) {
         return 0;
     }
     memset(all->blocks + count, 0, 2); // These two are begun and never finished.
     memset(all->links + count, 0, 2);
-    beneath ready =
-        find_lowest(all, 0, each, ball.corner_mm, meet_rays(all, 0, each, ball.radius_mm));
-    abreast begun = meet_rays(all, 1, each, ball.radius_mm);
-    for (int i = 0; i < count; i++) {
-        lower_met_tops(all, i, ball.corner_mm, ready, first_cut_by, removed_mm);
-        ready = find_lowest(all, i + 1, each, ball.corner_mm, begun);
-        begun = meet_rays(all, i + 2, each, ball.radius_mm);
+    raster_row row;
+    if (link_count > 1 && find_raster_row(all, each, link_count, radius_mm, &row)) {
+        beneath ready = find_lowest(each, all->links[0], begin_meeting_in_row(all, 0, &row));
+        for (int i = 0; i < count; i++) {
+            lower_met_tops(all, i, each, ready, removed_mm);
+            ready = find_lowest(each, all->links[i + 1], begin_meeting_in_row(all, i + 1, &row));
+        }
+    } else {
+        beneath ready = find_lowest(each, all->links[0], begin_meeting(all, 0, each, radius_mm));
+        abreast begun = begin_meeting(all, 1, each, radius_mm);
+        for (int i = 0; i < count; i++) {
+            lower_met_tops(all, i, each, ready, removed_mm);
+            ready = find_lowest(each, all->links[i + 1], begun);
+            begun = begin_meeting(all, i + 2, each, radius_mm);
+        }
     }
     return update_met_blocks(task, all);
 }

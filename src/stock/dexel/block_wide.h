@@ -44,12 +44,14 @@ KERNEL void child_centres(const pass *now, cell corner, int size, points *out)
     }
 }
 
-// The farthest along its path that a ball is when it is lowest within `margin_mm` of each line.
-KERNEL wide ball_front(float radius_mm, wide sine, wide along, wide across, float margin_mm)
+// Whether a ball was lowest on a line before it came to some place. The line is `along` past that
+// and `aside` from the path, and `sine2` is the square of the path's sine, with its sign. Squared,
+// the test takes no root.
+KERNEL wide_mask ball_has_passed(float radius_mm, wide sine2, wide along, wide aside)
 {
-    wide aside = wide_abs(across) + pick(sine < 0, splat(-margin_mm), splat(margin_mm));
     aside = wide_greater(aside, splat(0));
-    return along + margin_mm - sine * safe_sqrt(radius_mm * radius_mm - aside * aside);
+    return along * wide_abs(along) <
+           sine2 * wide_greater(radius_mm * radius_mm - aside * aside, splat(0));
 }
 
 // The lines near which (within `margin_mm`) the tool was lowest before this segment began, so that
@@ -58,8 +60,10 @@ KERNEL wide_mask left_behind(const pass *now, const station *line, float margin_
 {
     const cap *end = &now->sections->under;
     if (now->section_count == 1 && end->kind == CAP_BALL) {
-        return ball_front(end->radius_mm, splat(now->path.sine), line->along, line->across,
-                          margin_mm) < now->start_mm;
+        float sine = now->path.sine;
+        return ball_has_passed(end->radius_mm, splat(sine * fabsf(sine)),
+                               line->along + (margin_mm - now->start_mm),
+                               wide_abs(line->across) + copysignf(margin_mm, sine));
     }
     return line->along + margin_mm + (now->path.slope < 0 ? now->body->radius_mm : 0) <
            now->start_mm;

@@ -52,7 +52,7 @@ KERNEL void find_envelope(const cut *task, const links *each, int count, envelop
                          run_mm,           z_mm / run_mm,
                          z_mm / length_mm, 0};
     out->cosine = run_mm / length_mm;
-    out->around = pass_along(task, &chord, task->runs_on, task->body->sections, 1, false);
+    out->around = pass_along(task, &chord, true, task->body->sections, 1, false);
     out->ball = task->body->sections[0].under;
     float rounding_mm = 1e-3F * (1 + out->around.cell_mm) + 1e-5F * out->ball.radius_mm;
     float tile_mm = TILE_CELLS * out->around.cell_mm;
@@ -80,8 +80,7 @@ KERNEL void find_envelope(const cut *task, const links *each, int count, envelop
     out->stray_mm = sqrtf(highest(stray2)) + rounding_mm;
     out->rounding_mm = rounding_mm;
     out->lowest_mm = chord.z_mm - greater_float(highest(down_mm), 0) - rounding_mm;
-    out->behind_mm = out->around.start_mm -
-                     (greater_float(highest(fall), 0) + 0.01F) * out->ball.radius_mm -
+    out->behind_mm = -(greater_float(highest(fall), 0) + 0.01F) * out->ball.radius_mm -
                      2 * highest(turn) * (out->ball.radius_mm + out->stray_mm + tile_mm);
 }
 
@@ -190,7 +189,7 @@ static bool stays_smooth(const cut *task, const segment *first, const chain *run
     ball.under.kind = CAP_BALL;
     for (int j = 0; j < run->count; j++) {
         const sweep path = cut_path(task, &first[j]);
-        pass now = pass_along(task, &path, j > 0 || task->runs_on, &ball, 1, false);
+        pass now = pass_along(task, &path, true, &ball, 1, false);
         for (unsigned left = tiles & children_in_reach(&now, task->view.corner, TILE_CELLS,
                                                        area->peak_mm, ALL_LANES);
              left;) {
@@ -208,16 +207,15 @@ static bool stays_smooth(const cut *task, const segment *first, const chain *run
 }
 
 // Where the envelope's ball first touches the top of one of a block's rays, as envelope.ends_mm.
-KERNEL float first_touch_mm(const envelope *whole, const points *centres, const layer *top)
+KERNEL float first_touch_mm(const envelope *whole, const met_block *rays)
 {
     const sweep *path = &whole->around.path;
     float reach_mm = whole->ball.corner_mm + whole->stray_mm;
     float before_mm[LANES];
-    const wide columns_mm = load(centres->x_mm); // Every vector of a block has the same.
     FOR_EACH_VECTOR(k)
     {
-        station line = station_at(path, columns_mm, load(centres->y_mm + k));
-        wide up = load(top->z_mm + k) - (path->z_mm + whole->ball.corner_mm);
+        station line = station_at(path, load(rays->x_mm), load(rays->y_mm + k));
+        wide up = load(rays->top->z_mm + k) - (path->z_mm + whole->ball.corner_mm);
         wide off = up * whole->cosine - line.along * path->sine;
         wide half = wide_sqrt(reach_mm * reach_mm - line.across * line.across - off * off);
         // A miss is NaN, which is never the greater.
@@ -247,21 +245,19 @@ KERNEL void find_wakes(const envelope *whole, const links *each, wakes *out)
         wide margin =
             (BLOCK_CELLS - 1) / 2.0F * whole->around.cell_mm * (wide_abs(ux) + wide_abs(uy)) +
             whole->rounding_mm;
-        store(out->along_mm + k, margin - (x * ux + y * uy) - load(each->start_mm + k));
+        store(out->along_mm + k, margin - (x * ux + y * uy));
         store(out->across_mm + k, x * uy - y * ux);
         store(out->aside_mm + k, pick(sine < 0, -margin, margin));
         store(out->sine2 + k, sine * wide_abs(sine));
     }
 }
 
-// The links that get as far as `touch_mm`, and have not left the block behind. That is the test of
-// left_behind, squared.
+// The links that get as far as `touch_mm`, and have not left the block behind.
 KERNEL unsigned links_at_block(const envelope *whole, const links *each, const wakes *behind,
-                               const points *centres, float touch_mm)
+                               const met_block *rays, float touch_mm)
 {
-    float x_mm = (centres->x_mm[0] + centres->x_mm[LANES - 1]) / 2;
-    float y_mm = (centres->y_mm[0] + centres->y_mm[LANES - 1]) / 2;
-    float radius2 = whole->ball.radius_mm * whole->ball.radius_mm;
+    float x_mm = rays->x_mm[0] + 1.5F * whole->around.cell_mm;
+    float y_mm = rays->y_mm[0] + 1.5F * whole->around.cell_mm;
     wide_mask found[LANES / WIDTH];
     FOR_EACH_VECTOR(k)
     {
@@ -269,10 +265,10 @@ KERNEL unsigned links_at_block(const envelope *whole, const links *each, const w
         wide uy = load(each->uy + k);
         wide along = x_mm * ux + y_mm * uy + load(behind->along_mm + k);
         wide across = y_mm * ux - x_mm * uy + load(behind->across_mm + k);
-        wide aside = wide_greater(wide_abs(across) + load(behind->aside_mm + k), splat(0));
-        found[k / WIDTH] =
-            (along * wide_abs(along) >= load(behind->sine2 + k) * (radius2 - aside * aside)) &
-            (load(whole->ends_mm + k) >= touch_mm);
+        wide_mask has_passed =
+            ball_has_passed(whole->ball.corner_mm, load(behind->sine2 + k), along,
+                            wide_abs(across) + load(behind->aside_mm + k));
+        found[k / WIDTH] = ~has_passed & (load(whole->ends_mm + k) >= touch_mm);
     }
     return lanes_of(found);
 }
@@ -283,13 +279,13 @@ KERNEL unsigned find_meetings(const envelope *whole, const links *each, meetings
     int count = all->block_count;
     float touch_mm[REGION_BLOCKS];
     for (int i = 0; i < count; i++) {
-        touch_mm[i] = first_touch_mm(whole, &all->centres[i], all->tops[i]);
+        touch_mm[i] = first_touch_mm(whole, &all->met[i]);
     }
     wakes behind;
     find_wakes(whole, each, &behind);
     unsigned chosen[REGION_BLOCKS];
     for (int i = 0; i < count; i++) {
-        chosen[i] = links_at_block(whole, each, &behind, &all->centres[i], touch_mm[i]);
+        chosen[i] = links_at_block(whole, each, &behind, &all->met[i], touch_mm[i]);
     }
     unsigned touching = 0;
     for (int i = 0; i < count; i++) {
@@ -341,14 +337,14 @@ static bool cut_chain(cut *task, chain *run)
     }
     meetings all;
     block_set layered = {0};
-    begin_meetings(task, &whole.around, &under, &layered, &all);
+    begin_meetings(task, &under, &layered, &all);
     if (has_blocks(&layered)) {
         return false;
     }
     if (all.block_count > 0) {
         run->touching = find_meetings(&whole, &each, &all);
         memset(run->removed_mm, 0, sizeof run->removed_mm);
-        update_tile_peaks(area, cut_meetings(task, &each, &all, run->removed_mm));
+        update_tile_peaks(area, cut_meetings(task, &each, run->count, &all, run->removed_mm));
     }
     return true;
 }

@@ -98,6 +98,7 @@ unsigned cut_layers(cut *task, tile *patch, int block, bundle *rays, const point
 {
     const stock *work = task->view.work;
     unsigned changed = 0;
+    patch->may_have_layers = true;
     for (int k = 0; k < task->body->section_count; k++) {
         float low_mm[LANES];
         float high_mm[LANES];

@@ -39,6 +39,18 @@ static double cost_mm2(const workload *load)
     return box3_size(load->bounds).x * box3_size(load->bounds).y;
 }
 
+static void place_rays(dexels *grid, float cell_mm)
+{
+    for (int block = 0; block < REGION_CELLS / BLOCK_CELLS; block++) {
+        int first = block * BLOCK_CELLS - REGION_CELLS / 2;
+        for (int lane = 0; lane < LANES; lane++) {
+            cell at = child_corner((cell){first, first}, lane, 1);
+            grid->columns_mm[block][lane] = ((float)at.i + 0.5F) * cell_mm;
+            grid->rows_mm[block][lane] = ((float)at.j + 0.5F) * cell_mm;
+        }
+    }
+}
+
 static bool begin(stock *work, kerf_error *error)
 {
     double columns = cells_along(work->bounds, 0, work->cell_mm);
@@ -50,13 +62,18 @@ static bool begin(stock *work, kerf_error *error)
     }
     const int across[2] = {(int)ceil(columns / REGION_CELLS), (int)ceil(rows / REGION_CELLS)};
     work->dexels = calloc(1, sizeof(dexels) + (size_t)across[0] * across[1] * sizeof(region));
-    for (int axis = 0; work->dexels && axis < 2; axis++) {
+    if (!work->dexels) {
+        return fail_memory(error);
+    }
+    slab_store_begin(&work->dexels->tile_store, sizeof(tile));
+    place_rays(work->dexels, (float)work->cell_mm);
+    for (int axis = 0; axis < 2; axis++) {
         work->origin_mm.at[axis] = work->bounds.low.at[axis] - MARGIN_CELLS[axis] * work->cell_mm;
         work->cells[axis] = (int)(axis ? rows : columns);
         work->dexels->regions_across[axis] = across[axis];
     }
     work->removed_unit_mm = REMOVED_UNIT_MM;
-    return work->dexels || fail_memory(error);
+    return true;
 }
 
 static void end(stock *work)
@@ -72,6 +89,7 @@ static void end(stock *work)
         array_free(&area->segment_ids);
     }
     array_free(&work->dexels->busy_regions);
+    slab_store_end(&work->dexels->tile_store);
     free(work->dexels);
 }
 
@@ -135,6 +153,7 @@ static bool add_posed(stock *work, const posed_segment *posed, double watch_mm, 
 
 typedef struct batch {
     stock *work;
+    spare_rays *spares; // For each worker.
     atomic_bool failed;
 } batch;
 
@@ -205,7 +224,7 @@ static void cut_segment(stock *work, cut *task, segment_id cut_by, const float *
 // How many of the region's next segments could make a chain. Only the first may be watched.
 static int count_links(const cut *task, const segment *first)
 {
-    if (!task->body || !is_plain_ball(task->body)) {
+    if (!task->body || !task->runs_on || !is_plain_ball(task->body)) {
         return 1;
     }
     const segment_id *entries = task->view.area->segment_ids.items + task->view.segments_done;
@@ -252,7 +271,8 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
     vec3 centre_mm =
         grid_point_mm(work, corner.i + 0.5 * REGION_CELLS, corner.j + 0.5 * REGION_CELLS);
     probe scratch = {0};
-    cut task = {.view = {work, area, corner, centre_mm, area->segments_cut, .scratch = &scratch}};
+    cut task = {.view = {work, area, corner, centre_mm, area->segments_cut, .scratch = &scratch},
+                .spares = all->spares[worker]};
     region_view *view = &task.view;
     const basis upright = {v3(1, 0, 0), v3(0, 1, 0), UPRIGHT};
     stock_view seen = {work, .path.frames = {upright, upright}, .worker = worker, .region = view};
@@ -284,7 +304,7 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
         atomic_store(&all->failed, true);
     }
     probe_free(&scratch);
-    spare_rays_free(&task.spares);
+    all->spares[worker] = task.spares;
 }
 
 void forget_volumes_around(stock *work, cell corner)
@@ -300,12 +320,18 @@ void forget_volumes_around(stock *work, cell corner)
 
 static bool cut_queue(stock *work)
 {
-    batch all = {.work = work};
+    batch all = {work, calloc((size_t)pool_size(work->threads), sizeof *all.spares), false};
     dexels *grid = work->dexels;
-    if (!stock_save_places(work, grid->busy_regions.items, grid->busy_regions.count)) {
+    if (!all.spares ||
+        !stock_save_places(work, grid->busy_regions.items, grid->busy_regions.count)) {
+        free(all.spares);
         return false;
     }
     pool_run(work->threads, grid->busy_regions.count, cut_queued_segments, &all);
+    for (int worker = 0; worker < pool_size(work->threads); worker++) {
+        spare_rays_free(&all.spares[worker]);
+    }
+    free(all.spares);
     for (size_t i = 0; i < grid->busy_regions.count; i++) {
         forget_volumes_around(work, region_corner(work, grid->busy_regions.items[i]));
     }

@@ -6,6 +6,7 @@
 // Heights are measured from the top of the blank.
 #pragma once
 
+#include "base/slabs.h"
 #include "shape/sweep.h"
 #include "stock/model.h"
 
@@ -32,13 +33,15 @@ typedef struct tile {
     // only grazes the cell still visits it and can make it coarse again.
     float peak_mm[LANES];
     unsigned sloped_blocks, refined_blocks;
+    bool may_have_layers;    // Unless it is set, no block has any below its top.
     uint16_t sloped[LANES];  // The cells that may be higher somewhere than at their centres.
     uint16_t refined[LANES]; // The cells that have fine rays.
     fine_cells *fine[LANES]; // NULL for a block that has none.
     // For each block, segments that removed material and whose ids may be on no ray: only
     // undercuts and blanks with overhangs make these.
     segment_id_list *hidden;
-    uint32_t sharers; // The copies of its region that hold it too. It may change only with none.
+    slab_store *store; // Where it came from.
+    uint32_t sharers;  // The copies of its region that hold it too. It may change only with none.
     bundle blocks[LANES];
 } tile;
 
@@ -56,6 +59,9 @@ typedef struct region {
 typedef struct dexels {
     int regions_across[2];
     ARRAY(uint32_t) busy_regions; // Those with segments queued.
+    slab_store tile_store;
+    // The rays of the blocks in each column and each row of a region, from its centre.
+    float columns_mm[REGION_CELLS / BLOCK_CELLS][LANES], rows_mm[REGION_CELLS / BLOCK_CELLS][LANES];
     region regions[];
 } dexels;
 
@@ -169,6 +175,9 @@ void region_open(const stock *work, region *area, cell corner);
 
 // A region's volume reads one cell into its neighbours.
 void forget_volumes_around(stock *work, cell corner);
+
+// A tile of zeros. NULL if memory ran out.
+tile *tile_take(slab_store *store);
 
 // A tile of uncut blank. NULL if memory ran out.
 tile *tile_new(const stock *work, cell corner);

@@ -120,7 +120,7 @@ KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_
                                         block_set *layered)
 {
     meetings all;
-    begin_meetings(task, now, blocks, layered, &all);
+    begin_meetings(task, blocks, layered, &all);
     if (all.block_count == 0) {
         return;
     }
@@ -131,7 +131,7 @@ KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_
     all.count = all.block_count;
     links only;
     find_only_link(task, now, &only);
-    cut_meetings(task, &only, &all, &task->removed_mm);
+    cut_meetings(task, &only, 1, &all, &task->removed_mm);
 }
 
 // As pass.start_mm, for a tool that does not undercut.
@@ -218,7 +218,8 @@ KERNEL void cut_region_with(cut *task, const tool_section *sections, int section
         add_blocks(&smooth, index, blocks & simple);
         add_blocks(&rough, index, blocks & ~simple);
     }
-    if (is_ball && lowest_tip_mm(&now.path) - now.floor_mm >= LEAST_SPAN_MM) {
+    if (is_ball && now.start_mm > -INFINITY &&
+        lowest_tip_mm(&now.path) - now.floor_mm >= LEAST_SPAN_MM) {
         cut_smooth_blocks_with_ball(task, &now, &smooth, &rough);
     } else {
         cut_smooth_blocks(task, &now, &smooth, &rough);

@@ -108,61 +108,39 @@ KERNEL void sweep_off_walls(cut *task, const pass *now, rough_block *blocks, int
     memcpy(task->removed_mm, removed_mm, sizeof removed_mm);
 }
 
-// The sloped coarse cells that earlier segments made in the block at `corner`, if that is in the
-// region.
-KERNEL unsigned earlier_slopes(const cut *task, cell corner)
+// The sloped coarse cells that earlier segments made in a block; none past the region's last.
+KERNEL unsigned earlier_slopes(const cut *task, unsigned number)
 {
-    bool is_inside = ((unsigned)(corner.i - task->view.corner.i) |
-                      (unsigned)(corner.j - task->view.corner.j)) < REGION_CELLS;
-    const tile *patch = task->view.area->tiles[child_index(corner, TILE_CELLS)];
-    patch = patch ? patch : &UNCUT_TILE;
-    int block = child_index(corner, BLOCK_CELLS);
-    return patch->sloped[block] & ~patch->refined[block] & -(unsigned)is_inside &
+    const tile *patch = task->view.area->tiles[number / LANES % LANES];
+    patch = patch && number < REGION_BLOCKS ? patch : &UNCUT_TILE;
+    unsigned block = number % LANES;
+    return patch->sloped[block] & ~patch->refined[block] &
            ~lanes_with_id(patch->blocks[block].top.segment_ids, task->cut_by);
 }
 
 // The cells that are level at their centre's height, with no slope beside them that may dip in.
 KERNEL unsigned level_cells(const cut *task, const rough_block *own)
 {
-    const tile *patch = own->patch;
-    unsigned rows[3] = {0};
-    for (int row = 0; row < 3 && task->view.area->sloped_tiles; row++) {
-        cell at = {own->corner.i, own->corner.j + (row - 1) * BLOCK_CELLS};
-        unsigned middle = earlier_slopes(task, at);
-        unsigned left = earlier_slopes(task, (cell){at.i - BLOCK_CELLS, at.j});
-        unsigned right = earlier_slopes(task, (cell){at.i + BLOCK_CELLS, at.j});
-        rows[row] = middle | (middle << 1 & 0xeeee) | (middle >> 1 & 0x7777) |
-                    (left >> 3 & 0x1111) | (right << 3 & 0x8888);
-    }
-    unsigned near = rows[1] | rows[1] << 4 | rows[1] >> 4 | rows[0] >> 12 | rows[2] << 12;
-    return patch->blocks[own->block].below ? 0 : ~(near | patch->sloped[own->block]);
-}
-
-// The usual case of cut_refine. False if memory ran out.
-KERNEL bool refine_level_cells(cut *task, const rough_block *blocks, int count)
-{
-    cell_list cells;
-    cells.count = 0;
-    for (int i = 0; i < count; i++) {
-        if (blocks[i].fresh) {
-            list_cells(&cells, i, blocks[i].fresh & level_cells(task, &blocks[i]));
+    // What a column adds to a block's number, from the one before the region. A row adds four times
+    // as much.
+    static const uint16_t shares[] = {
+        REGION_BLOCKS, 0, 1, 2, 3, 16, 17, 18, 19, 32, 33, 34, 35, 48, 49, 50, 51, REGION_BLOCKS};
+    const uint16_t *columns =
+        shares + (unsigned)(own->corner.i - task->view.corner.i) / BLOCK_CELLS;
+    const uint16_t *rows = shares + (unsigned)(own->corner.j - task->view.corner.j) / BLOCK_CELLS;
+    unsigned beside[3] = {0};
+    if (task->view.area->sloped_tiles) {
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; k++) {
+            unsigned left = earlier_slopes(task, 4U * rows[k] + columns[0]);
+            unsigned middle = earlier_slopes(task, 4U * rows[k] + columns[1]);
+            unsigned right = earlier_slopes(task, 4U * rows[k] + columns[2]);
+            beside[k] = middle | (middle << 1 & 0xeeee) | (middle >> 1 & 0x7777) |
+                        (left >> 3 & 0x1111) | (right << 3 & 0x8888);
         }
     }
-    for (int n = 0; n < cells.count; n++) {
-        const rough_block *own = &blocks[cells.items[n] / LANES];
-        int lane = cells.items[n] % LANES;
-        const layer *coarse = &own->patch->blocks[own->block].top;
-        bundle *fine = tile_refine(own->patch, own->block, lane, &task->spares);
-        if (!fine) {
-            return false;
-        }
-        FOR_EACH_VECTOR(k)
-        {
-            store(fine->top.z_mm + k, splat(coarse->z_mm[lane]));
-            store(fine->top.segment_ids + k, splat_id(coarse->segment_ids[lane]));
-        }
-    }
-    return true;
+    unsigned near = beside[1] | beside[1] << 4 | beside[1] >> 4 | beside[0] >> 12 | beside[2] << 12;
+    return own->patch->blocks[own->block].below ? 0 : ~(near | own->patch->sloped[own->block]);
 }
 
 // For a segment that covers the whole cell: gives its id to the rays whose tops it just touches,
@@ -180,6 +158,12 @@ KERNEL bool claim_ties(const pass *now, segment_id cut_by, bundle *rays, const f
         above |= mask_bits(misses);
     }
     return !above;
+}
+
+KERNEL void set_fine_peak(const pass *now, const rough_block *own, int lane, const layer *top)
+{
+    own->patch->fine[own->block]->peak_mm[lane] =
+        greater_float(highest(top->z_mm), now->floor_mm) + 4 * LEAST_CUT_MM;
 }
 
 // Cuts a cell's fine rays, making them first if it has none. Returns whether they can go again.
@@ -205,22 +189,44 @@ KERNEL bool cut_fine_cell(cut *task, const pass *now, const rough_block *own, in
         return true;
     }
     if (fresh || changed) {
-        patch->fine[block]->peak_mm[lane] =
-            greater_float(highest(fine->top.z_mm), now->floor_mm) + 4 * LEAST_CUT_MM;
+        set_fine_peak(now, own, lane, &fine->top);
     }
     return sharp ? fresh & !changed : !is_plain && cut_can_coarsen_layers(task, patch, block, fine);
 }
 
-KERNEL void cut_fine_cells(cut *task, const pass *now, rough_block *blocks, int count)
+// The usual case of a fresh cell, whose rays need no probe. Returns whether they can go again.
+KERNEL bool cut_level_cell(cut *task, const pass *now, const rough_block *own, int lane,
+                           const float z_mm[LANES])
 {
-    cell_list cells;
-    cells.count = 0;
-    for (int i = 0; i < count; i++) {
-        list_cells(&cells, i, blocks[i].visit & ~blocks[i].spare);
+    const layer *coarse = &own->patch->blocks[own->block].top;
+    layer top;
+    FOR_EACH_VECTOR(k)
+    {
+        store(top.z_mm + k, splat(coarse->z_mm[lane]));
+        store(top.segment_ids + k, splat_id(coarse->segment_ids[lane]));
     }
-    for (int first = 0; first < cells.count; first += MOST_STAGED) {
-        const uint8_t *items = cells.items + first;
-        int staged = cells.count - first < MOST_STAGED ? cells.count - first : MOST_STAGED;
+    unsigned changed =
+        lower_tops(now, task->cut_by, &top, z_mm, 1.0F / LANES, ALL_LANES, task->removed_mm);
+    bundle *fine = tile_refine(own->patch, own->block, lane, &task->spares);
+    if (!fine) {
+        task->view.failed = true;
+        return false;
+    }
+    FOR_EACH_VECTOR(k)
+    {
+        store(fine->top.z_mm + k, load(top.z_mm + k));
+        store(fine->top.segment_ids + k, load(top.segment_ids + k));
+    }
+    set_fine_peak(now, own, lane, &top);
+    return !changed;
+}
+
+KERNEL void cut_listed_cells(cut *task, const pass *now, rough_block *blocks,
+                             const cell_list *cells, bool are_level)
+{
+    for (int first = 0; first < cells->count; first += MOST_STAGED) {
+        const uint8_t *items = cells->items + first;
+        int staged = cells->count - first < MOST_STAGED ? cells->count - first : MOST_STAGED;
         _Alignas(wide) points lines[MOST_STAGED];
         _Alignas(wide) float z_mm[MOST_STAGED][LANES];
         for (int n = 0; n < staged; n++) {
@@ -232,9 +238,29 @@ KERNEL void cut_fine_cells(cut *task, const pass *now, rough_block *blocks, int 
         for (int n = 0; n < staged; n++) {
             rough_block *own = &blocks[items[n] / LANES];
             int lane = items[n] % LANES;
-            own->spare |= (unsigned)cut_fine_cell(task, now, own, lane, &lines[n], z_mm[n]) << lane;
+            bool is_spare = are_level ? cut_level_cell(task, now, own, lane, z_mm[n])
+                                      : cut_fine_cell(task, now, own, lane, &lines[n], z_mm[n]);
+            own->spare |= (unsigned)is_spare << lane;
         }
     }
+}
+
+KERNEL void cut_fine_cells(cut *task, const pass *now, rough_block *blocks, int count)
+{
+    cell_list level;
+    cell_list others;
+    level.count = others.count = 0;
+    for (int i = 0; i < count; i++) {
+        unsigned left = blocks[i].visit & ~blocks[i].spare;
+        if (blocks[i].fresh && !now->undercuts) {
+            unsigned lanes = blocks[i].fresh & level_cells(task, &blocks[i]);
+            list_cells(&level, i, lanes);
+            left &= ~lanes;
+        }
+        list_cells(&others, i, left);
+    }
+    cut_listed_cells(task, now, blocks, &level, true);
+    cut_listed_cells(task, now, blocks, &others, false);
 }
 
 KERNEL void update_peak(tile *patch, int block)
@@ -302,10 +328,6 @@ KERNEL void cut_rough_blocks(cut *task, const pass *now, const block_set *rough)
         }
         find_segment_undersides(now, centres, count, z_mm);
         sweep_off_walls(task, now, blocks, count, z_mm);
-        if (!refine_level_cells(task, blocks, count)) {
-            task->view.failed = true;
-            return;
-        }
         cut_fine_cells(task, now, blocks, count);
         for (int i = 0; i < count; i++) {
             cut_centres(task, now, &blocks[i], &centres[i], z_mm[i]);

@@ -82,16 +82,20 @@ void tile_free(tile *patch)
             free(fine->below);
             free(fine);
         }
-        free(patch->fine[block]);
-        free(patch->blocks[block].below);
+        if (patch->fine[block]) {
+            free(patch->fine[block]);
+        }
+        if (patch->may_have_layers) {
+            free(patch->blocks[block].below);
+        }
         if (patch->hidden) {
             array_free(&patch->hidden[block]);
         }
     }
     if (patch) {
         free(patch->hidden);
+        slab_store_give(patch->store, patch);
     }
-    free(patch);
 }
 
 // The most that a crossing differs between the two; INFINITY if their layers differ.
@@ -145,6 +149,7 @@ static bool fill_cell(const stock *work, tile *patch, cell at, const ray *const 
         patch->sloped[block] |= 1U << lane;
         patch->sloped_blocks |= 1U << block;
     }
+    patch->may_have_layers |= !work->blank_is_box;
     if (!bundle_write(&patch->blocks[block], lane, work->floor_mm, &centre)) {
         return false;
     }
@@ -207,9 +212,18 @@ static bool fill_tile(const stock *work, tile *patch, cell corner)
     return true;
 }
 
+tile *tile_take(slab_store *store)
+{
+    tile *patch = slab_store_take(store);
+    if (patch) {
+        *patch = (tile){.store = store};
+    }
+    return patch;
+}
+
 tile *tile_new(const stock *work, cell corner)
 {
-    tile *patch = calloc(1, sizeof *patch);
+    tile *patch = tile_take(&work->dexels->tile_store);
     if (patch && !box_holds(work, corner, TILE_CELLS) && !fill_tile(work, patch, corner)) {
         tile_free(patch);
         return NULL;

@@ -35,8 +35,11 @@ static bool block_copy(tile *to, const tile *from, int block)
 
 static tile *tile_copy(const tile *from)
 {
-    tile *to = calloc(1, sizeof *to);
+    tile *to = tile_take(from->store);
     bool ok = to && (!from->hidden || (to->hidden = calloc(LANES, sizeof *to->hidden)));
+    if (ok) {
+        to->may_have_layers = from->may_have_layers;
+    }
     for (int block = 0; ok && block < LANES; block++) {
         ok = block_copy(to, from, block);
     }

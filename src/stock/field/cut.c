@@ -136,7 +136,7 @@ static brick *new_brick(zone_cut *task, int number, node corner, bool is_deep)
     }
     brick *cells = task->scratch->spares.count
                        ? task->scratch->spares.items[--task->scratch->spares.count]
-                       : brick_store_take(&task->grid->cutter->store);
+                       : slab_store_take(&task->grid->cutter->store);
     if (cells) {
         *cells = *untouched_brick(task, corner, is_deep);
     }
@@ -147,7 +147,7 @@ static void drop_brick(zone_cut *task, int number)
 {
     brick **slot = &task->area->bricks[number - FIRST_BRICK_CUBE];
     if (task->scratch->spares.count >= MOST_SPARES || !array_push(&task->scratch->spares, *slot)) {
-        brick_store_give(&task->grid->cutter->store, *slot);
+        slab_store_give(&task->grid->cutter->store, *slot);
     }
     *slot = NULL;
 }

@@ -1,7 +1,8 @@
 // Making and cutting a field. Only the stock's own files include this.
 #pragma once
 
-#include "stock/field/brick_store.h"
+#include "base/slabs.h"
+#include "stock/field/field.h"
 #include "stock/field/scene.h"
 
 enum {
@@ -103,7 +104,7 @@ struct field_cutter {
     ARRAY(stroke) outlines; // The sections of the requests' tools, standing anywhere.
     snapshots *shots;       // One for each thread.
     uint32_t by_place[REMEMBERED_SEGMENTS]; // Segment ids, by a hash of where they lie.
-    brick_store store;
+    slab_store store;
     cutting_scratch *scratch; // One for each thread.
     clear_zone clear;
     clear_pose clear_poses[CLEAR_POSES]; // By a hash of their outlines.
@@ -165,7 +166,7 @@ static inline brick *zone_fetch_brick(const zone *area, int number)
 }
 
 // Gives its bricks to `store`, unless that is NULL.
-void zone_free(zone *area, brick_store *store);
+void zone_free(zone *area, slab_store *store);
 
 void zone_take_snapshot(const field *grid, size_t index, const snapshot_request *request,
                         snapshots *into);

@@ -107,7 +107,7 @@ static bool begin(stock *work, kerf_error *error)
     made.cutter->kernels = by_isa[instructions];
     made.cutter->scenes = scenes_by_isa[instructions];
     made.cutter->scratch = scratch;
-    brick_store_begin(&made.cutter->store);
+    slab_store_begin(&made.cutter->store, sizeof(brick));
     for (int k = 0; k < BRICK_NODES; k++) {
         made.cutter->deep.distance[k] = -FIELD_BAND;
     }
@@ -122,11 +122,13 @@ static bool begin(stock *work, kerf_error *error)
     return true;
 }
 
-void zone_free(zone *area, brick_store *store)
+_Static_assert(sizeof(brick) % 64 == 0, "a brick fills whole cache lines");
+
+void zone_free(zone *area, slab_store *store)
 {
     for (int k = 0; store && area->bricks && k < ZONE_BRICKS; k++) {
         if (area->bricks[k]) {
-            brick_store_give(store, area->bricks[k]);
+            slab_store_give(store, area->bricks[k]);
         }
     }
     free(area->bricks);
@@ -150,7 +152,7 @@ static void end(stock *work)
         array_free(&grid->cutter->scratch[worker].spares);
     }
     free(grid->cutter->scratch);
-    brick_store_end(&grid->cutter->store);
+    slab_store_end(&grid->cutter->store);
     free(grid->cutter->blanks);
     array_free(&grid->cutter->busy_zones);
     array_free(&grid->cutter->queued);

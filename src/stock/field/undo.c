@@ -18,7 +18,7 @@ static size_t place_count(const stock *work)
 
 typedef struct zone_copy {
     zone *area;
-    brick_store *store; // Where its bricks came from.
+    slab_store *store; // Where its bricks came from.
 } zone_copy;
 
 static void free_place(void *copy)
@@ -42,7 +42,7 @@ static void *copy_place(const stock *work, size_t index)
     to->is_cut = from->is_cut;
     bool ok = !from->bricks || (to->bricks = calloc(ZONE_BRICKS, sizeof(brick *)));
     for (int k = 0; ok && from->bricks && k < ZONE_BRICKS; k++) {
-        if (from->bricks[k] && (ok = (to->bricks[k] = brick_store_take(kept->store)) != NULL)) {
+        if (from->bricks[k] && (ok = (to->bricks[k] = slab_store_take(kept->store)) != NULL)) {
             *to->bricks[k] = *from->bricks[k];
         }
     }
