@@ -130,22 +130,36 @@ void sight_ray(const stock_sight *sight, vec3 plan_mm, ray *out)
     sight_ray_below(sight, plan_mm, INFINITY, RAY_MAX_CROSSINGS, out);
 }
 
+static bool ray_has_material(const stock_sight *sight, double x_mm, double y_mm, float height_mm)
+{
+    ray line;
+    sight_ray(sight, v3(x_mm, y_mm, 0), &line);
+    return ray_contains(&line, height_mm);
+}
+
+// Most dexels reach from the floor to their tops, and need not be read whole.
+static inline bool upright_has_material(const stock_sight *sight, double x_mm, double y_mm,
+                                        float height_mm)
+{
+    const stock *work = sight->work;
+    double i = (x_mm - work->origin_mm.x) / work->cell_mm;
+    double j = (y_mm - work->origin_mm.y) / work->cell_mm;
+    if (!work->dexels || !(i >= 0 && j >= 0 && i < work->cells[0] && j < work->cells[1])) {
+        return ray_has_material(sight, x_mm, y_mm, height_mm);
+    }
+    cell at = {(int)i, (int)j};
+    const tile *patch = tile_at(work, at);
+    const bundle *rays = patch ? &patch->blocks[child_index(at, BLOCK_CELLS)] : NULL;
+    return rays && !rays->below
+               ? height_mm > work->floor_mm && height_mm < rays->top.z_mm[child_index(at, 1)]
+               : ray_has_material(sight, x_mm, y_mm, height_mm);
+}
+
 bool sight_has_material(const stock_sight *sight, vec3 plan_mm, double height_mm)
 {
-    if (sight->is_tilted) {
-        return field_contains(sight->work->field, sight_on_part_mm(sight, plan_mm, height_mm));
-    }
-    const stock *work = sight->work;
-    cell at = grid_cell_of(work, plan_mm);
-    const tile *patch = work->dexels ? tile_at(work, at) : NULL;
-    const bundle *rays = patch ? &patch->blocks[child_index(at, BLOCK_CELLS)] : NULL;
-    if (rays && !rays->below) {
-        return (float)height_mm > work->floor_mm &&
-               (float)height_mm < rays->top.z_mm[child_index(at, 1)];
-    }
-    ray line;
-    sight_ray(sight, plan_mm, &line);
-    return ray_contains(&line, (float)height_mm);
+    return sight->is_tilted
+               ? field_contains(sight->work->field, sight_on_part_mm(sight, plan_mm, height_mm))
+               : upright_has_material(sight, plan_mm.x, plan_mm.y, (float)height_mm);
 }
 
 bool sight_walk_has_material(sight_walk *walk, double along_mm)
@@ -157,7 +171,7 @@ bool sight_walk_has_material(sight_walk *walk, double along_mm)
     vec3 plan_mm = v3_add(walk->plan_mm, v3_scale(walk->way, along_mm));
     double height_mm = walk->height_mm + walk->way.z * along_mm;
     if (!sight->is_tilted) {
-        return sight_has_material(sight, plan_mm, height_mm);
+        return upright_has_material(sight, plan_mm.x, plan_mm.y, (float)height_mm);
     }
     double steady_mm = 0;
     walk->is_solid =
