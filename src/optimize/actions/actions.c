@@ -44,17 +44,19 @@ typedef struct failure {
     const action_method *how;
     finding_kind cause;
     line_span lines; // Of the original.
-    size_t finding;
 } failure;
 
 typedef struct action_loop {
     kerf_optimization *run;
     ARRAY(failure) failures;
     ARRAY(attempt) attempts; // Of the present batch.
-    size_t first_declined;   // Those before it are of other files.
     int kept_rounds;         // For the feeds.
     bool compares_each;      // Trial with the original part.
     bool path_changed;
+    // No program runs until it is within the machine's limits. So such a change may bring new
+    // findings on credit, as long as later actions cure them.
+    bool gives_credit;
+    bool owed[FINDING_KINDS];
 } action_loop;
 
 bool attempt_covers(const attempt *task, size_t index)
@@ -148,10 +150,9 @@ static bool give_up(action_loop *loop, const action_method *how, const kerf_find
 {
     kerf_optimization *run = loop->run;
     line_span lines = finding_origins(run->current, finding);
-    size_t id = run_finding_id(run, finding);
-    return (array_push(&loop->failures, (failure){how, finding_kind_of(finding), lines, id}) ||
+    return (array_push(&loop->failures, (failure){how, finding_kind_of(finding), lines}) ||
             fail_memory(run->error)) &&
-           run_declined(run, how->kind, lines, id, why_not);
+           run_declined(run, how->kind, lines, run_finding_id(run, finding), why_not);
 }
 
 const char *attempt_guess(const attempt *task, guess_set open)
@@ -255,6 +256,15 @@ static void narrow_blame(action_loop *loop, const draft *trial, const kerf_findi
     }
 }
 
+static bool has_credit(const action_loop *loop)
+{
+    bool has = loop->gives_credit;
+    for (size_t i = 0; i < loop->attempts.count; i++) {
+        has &= finding_kind_of(loop->attempts.items[i].finding) == FINDING_MACHINE_LIMIT;
+    }
+    return has;
+}
+
 // Sets `*why_not` if the trial does harm.
 static bool judge_harm(action_loop *loop, const action_method *how, const action_batch *batch,
                        draft *trial, const char **why_not)
@@ -266,6 +276,10 @@ static bool judge_harm(action_loop *loop, const action_method *how, const action
     for (size_t i = 0; !*why_not && i < trial->told.findings.count; i++) {
         const kerf_finding *finding = &trial->told.findings.items[i];
         if (!finding_is_new(batch->base, trial, finding)) {
+            continue;
+        }
+        if (has_credit(loop)) {
+            loop->owed[finding_kind_of(finding)] = true;
             continue;
         }
         *why_not = new_finding_reason(loop->run, finding);
@@ -338,32 +352,6 @@ static bool judge_help(action_loop *loop, const action_method *how, const draft 
     return ok;
 }
 
-// No program runs until it is within the machine's limits. So such a change is tried again once
-// the path has changed, which may have cured the harm that it did.
-static void forget_limit_failures(action_loop *loop)
-{
-    kerf_optimization *run = loop->run;
-    size_t kept = 0;
-    for (size_t i = 0; i < loop->failures.count; i++) {
-        failure old = loop->failures.items[i];
-        if (old.cause != FINDING_MACHINE_LIMIT) {
-            loop->failures.items[kept++] = old;
-            continue;
-        }
-        size_t told = 0;
-        for (size_t k = 0; k < run->declined.count; k++) {
-            const kerf_change *next = &run->declined.items[k];
-            if (k < loop->first_declined || next->finding != old.finding ||
-                action_kind_named(next->kind) != old.how->kind ||
-                !spans_meet((line_span){next->first_line, next->last_line}, old.lines, 0)) {
-                run->declined.items[told++] = *next;
-            }
-        }
-        run->declined.count = told;
-    }
-    loop->failures.count = kept;
-}
-
 static bool keep(action_loop *loop, const action_method *how, draft *trial)
 {
     kerf_optimization *run = loop->run;
@@ -374,9 +362,6 @@ static bool keep(action_loop *loop, const action_method *how, draft *trial)
                          run_finding_id(run, task->finding), task->message);
     }
     loop->path_changed |= how->make != change_speed;
-    if (how->make != change_speed && run->rounds_left > loop->kept_rounds) {
-        forget_limit_failures(loop);
-    }
     draft_adopt(run, trial);
     return ok;
 }
@@ -459,17 +444,50 @@ static bool try_all_kinds(action_loop *loop)
     return ok;
 }
 
+static bool is_in_debt(const action_loop *loop)
+{
+    const draft *last = loop->run->current;
+    bool owes = false;
+    for (size_t i = 0; !owes && i < last->told.findings.count; i++) {
+        const kerf_finding *finding = &last->told.findings.items[i];
+        owes =
+            loop->owed[finding_kind_of(finding)] && finding_is_new(loop->run->start, last, finding);
+    }
+    return owes;
+}
+
+// If a finding that was let in on credit is still there, all is done again without any.
+static bool try_on_credit(action_loop *loop)
+{
+    kerf_optimization *run = loop->run;
+    size_t applied_count = run->applied.count;
+    size_t declined_count = run->declined.count;
+    int rounds_left = run->rounds_left;
+    loop->gives_credit = true;
+    bool ok = try_all_kinds(loop);
+    loop->gives_credit = false;
+    if (!ok || !is_in_debt(loop)) {
+        return ok;
+    }
+    draft_adopt(run, run->start);
+    run->applied.count = applied_count;
+    run->declined.count = declined_count;
+    run->rounds_left = rounds_left;
+    loop->path_changed = false;
+    return try_all_kinds(loop);
+}
+
 // Comparing parts can take longer than simulating, and seldom fails. So it is done once for all the
 // actions, and only if that fails are they tried again with a comparison for each.
 bool optimize_actions(kerf_optimization *run)
 {
     action_loop loop = {.run = run,
-                        .first_declined = run->declined.count,
                         .kept_rounds = (int)lesser(FEED_ROUNDS, floor(run->rounds_left / 3.0))};
     size_t applied_count = run->applied.count;
+    size_t declined_count = run->declined.count;
     const char *why_not = NULL;
     bool ok =
-        try_all_kinds(&loop) && (!loop.path_changed || judge_part(run, run->current, &why_not));
+        try_on_credit(&loop) && (!loop.path_changed || judge_part(run, run->current, &why_not));
     if (!ok || !why_not) {
         return ok;
     }
@@ -481,7 +499,7 @@ bool optimize_actions(kerf_optimization *run)
                              undone->finding, why_not);
     }
     run->applied.count = applied_count;
-    run->declined.count = may_retry ? loop.first_declined : run->declined.count;
+    run->declined.count = may_retry ? declined_count : run->declined.count;
     loop.compares_each = true;
     return ok && (!may_retry || try_all_kinds(&loop));
 }
