@@ -169,6 +169,17 @@ Test(bodies, a_tilting_table_swings_through_the_head)
     expect_none(job, test_text(program, 100.3), "machine_collision");
 }
 
+Test(bodies, a_tilting_table_swings_beside_a_post_or_into_it)
+{
+    const char *job = BLOCK ORIGIN TOOL_1
+        "[[machine.rotary]]\nletter = 'A'\nmachine_point_mm = [-300, -200, -450]\n" //
+        BODY("table", "table", "box:-290,-50,-450:-250,0,-300")                     //
+        BODY("post", "base", "box:%g,-210,-230:-200,-190,-190");
+    const char *program = START "G0 X-50. Y50. A0.\nG43 H1 Z200.\nG0 A100.\n";
+    expect_contact(test_text(job, -250.3), program, "machine_collision", 7, 0.3);
+    expect_none(test_text(job, -249.7), program, "machine_collision");
+}
+
 Test(bodies, the_tool_meets_the_table)
 {
     const char *job = BLOCK ORIGIN TOOL_1 BODY("table", "table", "box:-600,-400,-470:0,0,-420");

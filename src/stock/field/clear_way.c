@@ -150,10 +150,13 @@ bool field_way_is_clear(const field *grid, const overlap_query *query, double un
         way->path = tilted_sweep_make(tilted_sweep_pose(path, 0), goal);
     }
     tool_section larger;
+    overlap_query ahead = *query;
+    ahead.path = &way->path;
+    ahead.outline = &larger;
     way->served = 1;
     way->is_clear = (runs_on || keeps_within(way, path, ball)) &&
                     section_offset(query->outline, way->margin_mm, &larger) &&
-                    !field_may_meet(grid, &way->path, &larger, runs_on);
+                    field_search_nodes(grid, &ahead, OVERLAP_POSSIBLE, runs_on).depth_mm == 0;
     if (!way->is_clear) {
         learn_from_meeting(grid, way);
     }

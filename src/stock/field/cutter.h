@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/slabs.h"
+#include "stock/cast.h"
 #include "stock/field/field.h"
 #include "stock/field/scene.h"
 
@@ -61,6 +62,7 @@ typedef struct clear_way {
 // Where an outline's last sweep ended, if it met nothing.
 typedef struct clear_pose {
     tool_section outline;
+    bool of_cut_edges; // Those were searched too.
     pose at;
     clear_way ahead;
 } clear_pose;
@@ -106,6 +108,7 @@ struct field_cutter {
     uint32_t by_place[REMEMBERED_SEGMENTS]; // Segment ids, by a hash of where they lie.
     slab_store store;
     cutting_scratch *scratch; // One for each thread.
+    stock_caster caster;      // Confirms what is found between the nodes.
     clear_zone clear;
     clear_pose clear_poses[CLEAR_POSES]; // By a hash of their outlines.
     kept_blank *blanks;                  // KEPT_BLANKS of them, by a hash of their place; or NULL.

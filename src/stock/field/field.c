@@ -108,6 +108,7 @@ static bool begin(stock *work, kerf_error *error)
     made.cutter->scenes = scenes_by_isa[instructions];
     made.cutter->scratch = scratch;
     slab_store_begin(&made.cutter->store, sizeof(brick));
+    made.cutter->caster.work = work;
     for (int k = 0; k < BRICK_NODES; k++) {
         made.cutter->deep.distance[k] = -FIELD_BAND;
     }
@@ -154,6 +155,7 @@ static void end(stock *work)
     free(grid->cutter->scratch);
     slab_store_end(&grid->cutter->store);
     free(grid->cutter->blanks);
+    caster_free(&grid->cutter->caster);
     array_free(&grid->cutter->busy_zones);
     array_free(&grid->cutter->queued);
     array_free(&grid->cutter->requests);

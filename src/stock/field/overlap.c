@@ -2,7 +2,6 @@
 // its distance, so contact is seen well below the size of a voxel.
 #include "stock/field/overlap.h"
 
-#include "shape/solid_reach.h"
 #include "stock/field/readers.h"
 
 #include <string.h>
@@ -10,10 +9,13 @@
 // How far from a node its ball is used, in voxels.
 #define BALL_REACH 1.0F
 
-// How far out in the air a node can stand for an edge of the blank, and by how much it can
+// How far out in the air a node can stand for an edge, and by how much it can
 // then understate its depth.
 #define EDGE_REACH 1.0F
 #define EDGE_SLACK 0.4F
+
+// Edges beside cuts are left out once a hit is this deep.
+#define DEEP_HIT 1.5F
 
 // Once there is a hit, cubes that could add only this share to it are left out.
 static const float SLACK_SHARES[] = {[OVERLAP_ROUGH] = 1, [OVERLAP_DEEPEST] = 0.01F};
@@ -147,6 +149,15 @@ static void try_node(search *state, node at, float distance)
                    tilted_sweep_depth_mm(state->path, state->part, point_mm, NULL));
 }
 
+static bool flutes_reach_first(const search *state, node from, vec3 point_mm)
+{
+    bool is_cut = false;
+    for (int k = 0; !is_cut && k < state->leading_count && rises(state, from); k++) {
+        is_cut = tilted_sweep_holds(state->path, &state->leading[k], point_mm);
+    }
+    return is_cut;
+}
+
 // A shallow cut marks only nodes that lie deeper, or none at all.
 static bool is_untouched_material(const search *state, node from, vec3 point_mm)
 {
@@ -156,11 +167,7 @@ static bool is_untouched_material(const search *state, node from, vec3 point_mm)
     for (int corner = 0; counts && corner < 8; corner++) {
         counts = field_cube(grid, node_corner(low, 4, corner), BRICK_SIDE, NULL) != CUBE_CUT;
     }
-    for (int k = 0; counts && k < state->leading_count; k++) {
-        counts =
-            !rises(state, from) || !tilted_sweep_holds(state->path, &state->leading[k], point_mm);
-    }
-    return counts &&
+    return counts && !flutes_reach_first(state, from, point_mm) &&
            field_cube(grid, field_node_near(grid, point_mm), BRICK_SIDE, NULL) != CUBE_AIR &&
            (state->need != OVERLAP_DEEPEST || !field_was_lately_swept(grid, point_mm));
 }
@@ -200,18 +207,70 @@ static int likeliest_edge_node(const search *state, const float *depths, const f
     return likeliest;
 }
 
+static bool seeks_cut_edges(const search *state)
+{
+    return asks_for_cut_edges(state->query) && state->best < DEEP_HIT;
+}
+
+// How fast the depth gains on the distance around a node. It is 0 where the shape lies flat on a
+// face, and then the balls miss nothing.
+static float mismatch_at(const float *depths, const float *distances, int k)
+{
+    float sum = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        int next = k ^ 1 << 2 * axis;
+        float gain = (depths[next] - distances[next]) - (depths[k] - distances[k]);
+        sum += gain * gain;
+    }
+    return sqrtf(sum);
+}
+
+// For OVERLAP_POSSIBLE, any node that could be that for a smaller shape.
+static int likeliest_cut_edge_node(const search *state, const float *depths, const float *distances)
+{
+    int likeliest = -1;
+    float most = state->best;
+    for (int k = 0; k < BLOCK_NODES; k++) {
+        float excess = depths[k] - distances[k];
+        if (distances[k] > -0.5F && distances[k] < EDGE_REACH &&
+            excess + EDGE_SLACK > state->best) {
+            float mismatch =
+                state->need == OVERLAP_POSSIBLE ? 1 : mismatch_at(depths, distances, k);
+            float reach = excess + cube_reach(2) * mismatch;
+            likeliest = reach > most ? k : likeliest;
+            most = greater_float(most, reach);
+        }
+    }
+    return likeliest;
+}
+
+static void try_cut_edge(search *state, node at)
+{
+    const field *grid = state->grid;
+    overlap edge = field_slide_to_edge(grid, state->path, state->part, point_of(state, at));
+    if (edge.depth_mm > state->found.depth_mm && !flutes_reach_first(state, at, edge.at_mm) &&
+        (state->need != OVERLAP_DEEPEST ||
+         caster_has_material(&grid->cutter->caster, grid->tilts.count, edge.at_mm))) {
+        keep_if_deeper(state, edge.at_mm, edge.depth_mm);
+    }
+}
+
 static void search_block(search *state, const cube_bounds *over, int block,
                          const float stored[BLOCK_NODES], bool is_blank)
 {
     node corner = cube_child(over->corner, BRICK_SIDE, block);
     float depths[BLOCK_NODES];
     state->kernels->block_depths(&state->own, over, block, depths);
+    int by_edge = seeks_cut_edges(state) ? likeliest_cut_edge_node(state, depths, stored) : -1;
     if (state->need == OVERLAP_POSSIBLE) {
-        if (likeliest_node(state, depths, stored) >= 0 ||
+        if (by_edge >= 0 || likeliest_node(state, depths, stored) >= 0 ||
             (is_blank && likeliest_edge_node(state, depths, stored) >= 0)) {
             state->best = INFINITY;
         }
         return;
+    }
+    if (by_edge >= 0) {
+        try_cut_edge(state, block_node(corner, by_edge));
     }
     int outside = is_blank ? likeliest_edge_node(state, depths, stored) : -1;
     if (outside >= 0) {
@@ -262,8 +321,9 @@ static void search_brick(search *state, const cube_bounds *over, const brick *ce
 {
     float excesses[8];
     state->kernels->block_excesses(over, cells, excesses);
-    float most = is_blank ? EDGE_REACH : 0;
-    float slack = is_blank ? EDGE_SLACK : 0;
+    bool has_edges = is_blank || seeks_cut_edges(state);
+    float most = has_edges ? EDGE_REACH : 0;
+    float slack = has_edges ? EDGE_SLACK : 0;
     unsigned left = 0;
     for (int block = 0; block < 8; block++) {
         left |= (unsigned)((cells->least[block] < most) & (excesses[block] + slack > 0)) << block;
@@ -388,26 +448,8 @@ static int flutes_under(const overlap_query *query, tool_section out[BODY_MAX_SE
     return count;
 }
 
-static clear_pose *clear_pose_of(const field *grid, const tool_section *outline)
-{
-    uint32_t hash = (uint32_t)(int64_t)(outline->bottom_mm * 97 + outline->under.radius_mm * 1009);
-    return &grid->cutter->clear_poses[hash * 0x9e3779b1U >> 16 & (CLEAR_POSES - 1)];
-}
-
-static bool is_of(const clear_pose *last, const tool_section *outline)
-{
-    return memcmp((const void *)&last->outline, (const void *)outline, sizeof *outline) == 0;
-}
-
-// Then only what the shape moves towards need be searched.
-static bool starts_clear(const field *grid, const overlap_query *query)
-{
-    const clear_pose *last = clear_pose_of(grid, query->outline);
-    return is_of(last, query->outline) &&
-           poses_are_one(last->at, tilted_sweep_pose(query->path, 0));
-}
-
-static overlap search_field(const field *grid, const overlap_query *query, overlap_need need)
+overlap field_search_nodes(const field *grid, const overlap_query *query, overlap_need need,
+                           bool starts_clear)
 {
     tool_section flutes[BODY_MAX_SECTIONS];
     search state = {.grid = grid,
@@ -418,57 +460,14 @@ static overlap search_field(const field *grid, const overlap_query *query, overl
                     .leading_count = flutes_under(query, flutes),
                     .query = query,
                     .need = need,
-                    .starts_clear = starts_clear(grid, query)};
-    field_each_zone_near(grid, state.path, state.part, search_zone, &state);
+                    .starts_clear = starts_clear};
+    bool is_stopped = !field_each_zone_near(grid, state.path, state.part, search_zone, &state);
+    if (need == OVERLAP_POSSIBLE) {
+        return (overlap){.depth_mm = is_stopped ? INFINITY : 0};
+    }
     return state.found.depth_mm == 0 && state.leading_count == 0
                ? field_follow_tip(grid, state.path, state.part)
                : state.found;
-}
-
-bool field_may_meet(const field *grid, const tilted_sweep *path, const tool_section *part,
-                    bool starts_clear)
-{
-    search state = {.grid = grid,
-                    .kernels = grid->cutter->kernels,
-                    .path = path,
-                    .part = part,
-                    .need = OVERLAP_POSSIBLE,
-                    .starts_clear = starts_clear};
-    return !field_each_zone_near(grid, path, part, search_zone, &state);
-}
-
-bool field_meets(const field *grid, const overlap_query *query)
-{
-    return query->outline->bottom_mm < solid_under_sweep_top_mm(grid->work->blank, query->path) &&
-           search_field(grid, query, OVERLAP_ANY).depth_mm > 0;
-}
-
-// Cutting only removes material, so the queued segments, and then the front that the last of them
-// left, are cut only if the shape meets something.
-overlap field_search(stock_view *view, const overlap_query *query, overlap_need need)
-{
-    field *grid = view->work->field;
-    clear_pose *last = clear_pose_of(grid, query->outline);
-    double under_top_mm = solid_under_sweep_top_mm(grid->work->blank, query->path);
-    bool may_meet = !view->failed && query->outline->bottom_mm < under_top_mm &&
-                    !(starts_clear(grid, query) && !field_tip_is_fine(grid, query->outline) &&
-                      field_way_is_clear(grid, query, under_top_mm, &last->ahead));
-    if (may_meet && view->work->queued_visits > 0 && (may_meet = field_meets(grid, query))) {
-        view->failed = !stock_cut(view->work, NULL);
-    }
-    if (may_meet && !view->failed && grid->cutter->last.leaves_front &&
-        (may_meet = field_meets(grid, query))) {
-        view->failed = !field_cut_front(grid);
-    }
-    overlap found =
-        may_meet && !view->failed ? search_field(grid, query, need) : (overlap){.depth_mm = 0};
-    if (found.depth_mm == 0) {
-        if (!is_of(last, query->outline)) {
-            *last = (clear_pose){.outline = *query->outline};
-        }
-        last->at = tilted_sweep_pose(query->path, 1);
-    }
-    return found;
 }
 
 bool field_overlap(stock_view *view, const overlap_query *query, overlap *out)

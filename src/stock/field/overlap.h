@@ -19,15 +19,28 @@ overlap field_search(stock_view *view, const overlap_query *query, overlap_need 
 // In the nodes as they stand, without the segments that are queued.
 bool field_meets(const field *grid, const overlap_query *query);
 
-// False only if no search of the nodes can find anything within the shape's sweep. That may be
-// known already of its first pose.
-bool field_may_meet(const field *grid, const tilted_sweep *path, const tool_section *part,
-                    bool starts_clear);
+// The same, at any need. If the shape is known to start clear, only what it moves towards is
+// searched. A possible overlap has no place, and an endless depth.
+overlap field_search_nodes(const field *grid, const overlap_query *query, overlap_need need,
+                           bool starts_clear);
+
+// Whether the edges beside cuts are followed between the nodes. A lift has some to spare instead.
+// A shape in the cut lies along its own walls all the time, and
+// would be slow to test so.
+static inline bool asks_for_cut_edges(const overlap_query *query)
+{
+    return query->exact && !query->in_cut;
+}
 
 // True only if the nodes would show nothing to the query. `way` is kept for its outline, and
 // `under_top_mm` is how far the blank reaches along the tool's axis.
 bool field_way_is_clear(const field *grid, const overlap_query *query, double under_top_mm,
                         clear_way *way);
+
+// The deepest point that is found in the shape by sliding over the surfaces near a place. A segment
+// that marked no node there may have taken it.
+overlap field_slide_to_edge(const field *grid, const tilted_sweep *path, const tool_section *part,
+                            vec3 from_mm);
 
 // Whether the tip can pass between the nodes.
 bool field_tip_is_fine(const field *grid, const tool_section *part);

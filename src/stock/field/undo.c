@@ -85,6 +85,7 @@ static void put_back_hints(stock *work, const void *copy, size_t segment_count)
         grid->cutter->recent[k % KEPT_SWEEPS] =
             tilted_sweep_make(field_pose(grid, k, false), field_pose(grid, k, true));
     }
+    finder_keep_segments(&grid->cutter->caster.finder, segment_count);
     grid->tilts.count = segment_count;
 }
 
