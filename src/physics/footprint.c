@@ -20,12 +20,12 @@ KERNEL edge_quad contact_points(const cutter *tool, contact touch)
                           (quad){touch.from_mm, touch.to_mm, middle_mm, middle_mm});
 }
 
-// The largest sine over a contact's arc.
-static float most_ahead(contact touch, float from_sine, float to_sine)
+// The largest sine over each arc.
+KERNEL quad most_ahead(quad from_rad, quad to_rad, quad from_sine, quad to_sine)
 {
-    bool passes_front = (touch.from_rad <= HALF_TURN / 2 && touch.to_rad >= HALF_TURN / 2) ||
-                        touch.to_rad >= 2.5F * HALF_TURN || touch.from_rad <= -1.5F * HALF_TURN;
-    return passes_front ? 1 : greater_float(from_sine, to_sine);
+    quad_mask passes_front = ((from_rad <= HALF_TURN / 2) & (to_rad >= HALF_TURN / 2)) |
+                             (to_rad >= 2.5F * HALF_TURN) | (from_rad <= -1.5F * HALF_TURN);
+    return quad_choose(passes_front, quad_of(1), quad_greater(from_sine, to_sine));
 }
 
 // What each contact adds to the width and the arc at its height. There is room for a last quad.
@@ -42,17 +42,39 @@ static quad quad_at(const float *first)
     return four;
 }
 
+static void put_quad(float *first, quad four)
+{
+    memcpy(first, &four, sizeof four);
+}
+
+// Behind the axis a tip only skims, unless it plunges; so width and arc are those of the front.
+// A band that does not count is given no height.
+KERNEL void add_bands(bands *all, const contact_quad *touch, const edge_quad *middle, bool plunges)
+{
+    quad from_rad = quad_clamp(touch->from_rad, 0, HALF_TURN);
+    quad to_rad = quad_clamp(touch->to_rad, 0, HALF_TURN);
+    quad_mask counts = plunges ? contact_lanes(touch) : contact_lanes(touch) & (middle->sine > 0);
+    put_quad(all->from_mm + all->count, touch->from_mm);
+    put_quad(all->to_mm + all->count, quad_choose(counts, touch->to_mm, quad_of(-INFINITY)));
+    put_quad(all->width_mm + all->count,
+             middle->radius_mm * (quad_turn_of(from_rad).cosine - quad_turn_of(to_rad).cosine));
+    put_quad(all->arc_rad + all->count,
+             plunges ? touch->to_rad - touch->from_rad : to_rad - from_rad);
+    all->count += touch->count;
+}
+
 // Several arcs may be in contact at one height. Slivers of height do not count.
 static void add_up_bands(bands *all, footprint *out)
 {
-    float sliver_mm = 0;
-    for (size_t i = 0; i < all->count; i++) {
-        sliver_mm = greater_float(sliver_mm, all->to_mm[i] - all->from_mm[i]);
+    put_quad(all->from_mm + all->count, quad_of(0));
+    put_quad(all->to_mm + all->count, quad_of(-INFINITY));
+    quad longest_mm = {0};
+    for (size_t i = 0; i < all->count; i += 4) {
+        longest_mm = quad_greater(longest_mm, quad_at(all->to_mm + i) - quad_at(all->from_mm + i));
     }
-    sliver_mm = lesser_float(sliver_mm / 4, 0.02F);
-    for (size_t i = all->count; i < all->count + 4; i++) {
-        all->from_mm[i] = all->to_mm[i] = all->width_mm[i] = all->arc_rad[i] = 0;
-    }
+    float sliver_mm = lesser_float(quad_largest(longest_mm) / 4, 0.02F);
+    quad widest_mm = {0};
+    quad most_rad = {0};
     for (size_t i = 0; i < all->count; i += 4) {
         quad from_mm = quad_at(all->from_mm + i);
         quad to_mm = quad_at(all->to_mm + i);
@@ -64,63 +86,72 @@ static void add_up_bands(bands *all, footprint *out)
             width_mm += quad_choose(holds, quad_of(all->width_mm[k]), quad_of(0));
             arc_rad += quad_choose(holds, quad_of(all->arc_rad[k]), quad_of(0));
         }
-        quad_mask counts =
-            (to_mm - from_mm >= sliver_mm) & ((quad){0, 1, 2, 3} < (float)(all->count - i));
-        out->radial_mm =
-            greater_float(out->radial_mm, quad_largest(quad_choose(counts, width_mm, quad_of(0))));
-        out->arc_rad =
-            greater_float(out->arc_rad, quad_largest(quad_choose(counts, arc_rad, quad_of(0))));
+        quad_mask counts = to_mm - from_mm >= sliver_mm;
+        widest_mm = quad_greater(widest_mm, quad_choose(counts, width_mm, quad_of(0)));
+        most_rad = quad_greater(most_rad, quad_choose(counts, arc_rad, quad_of(0)));
     }
+    out->radial_mm = quad_largest(widest_mm);
+    out->arc_rad = quad_largest(most_rad);
 }
 
-// Behind the axis a tip only skims, unless it plunges; so width and arc are those of the front.
+// The most or the least of each figure, over points of the contacts.
+typedef struct extremes {
+    quad chip_share, sine, radius_mm, first_rad, last_rad;
+} extremes;
+
+// `ahead` is the share of the feed that each contact meets across the axis, at most.
+KERNEL edge_quad add_points(const cutter *tool, const contact_quad *touch, quad along_mm,
+                            quad ahead, float rise, extremes *so_far)
+{
+    edge_quad at = stretch_points(touch->stretch, along_mm);
+    (void)cutter_apply_lead(tool, &at);
+    quad lag_rad = cutter_lag_rad(tool, at.height_mm);
+    *so_far = (extremes){quad_greater(so_far->chip_share, ahead * at.sine - rise * at.cosine),
+                         quad_greater(so_far->sine, at.sine),
+                         quad_greater(so_far->radius_mm, at.radius_mm),
+                         quad_lesser(so_far->first_rad, touch->from_rad + lag_rad),
+                         quad_greater(so_far->last_rad, touch->to_rad + lag_rad)};
+    return at;
+}
+
 footprint footprint_measure(const cut_setup *cut, const sample *place, const contact *contacts)
 {
-    footprint out = {.low_mm = INFINITY};
     float level = sample_level_share(place);
+    float rise = place->heading[2];
     bool plunges = sample_is_plunge(place);
     bands all;
     all.count = 0;
-    float cut_high_mm = 0;
-    quad chips = {0};
-    quad sines = {0};
-    quad radii_mm = {0};
-    quad first_rad = quad_of(INFINITY);
-    quad last_rad = quad_of(-INFINITY);
-    for (uint32_t i = 0; i < place->contact_count; i++) {
-        contact touch = contact_as_clockwise(cut, contacts[i]);
-        edge_quad at = contact_points(cut->tool, touch);
-        if (touch.to_rad - touch.from_rad > GRAZE_RAD ||
-            (touch.from_rad > GRAZE_RAD && touch.to_rad < HALF_TURN - GRAZE_RAD)) {
-            cut_high_mm = greater_float(cut_high_mm, at.height_mm[1]);
-        }
-        quad ends = {touch.from_rad, touch.to_rad, touch.from_rad, touch.to_rad};
-        ends = quad_lesser(quad_greater(ends, (quad){-INFINITY, -INFINITY, 0, 0}),
-                           (quad){INFINITY, INFINITY, HALF_TURN, HALF_TURN});
-        quad_turn turn = quad_turn_of(ends);
-        (void)cutter_apply_lead(cut->tool, &at);
-        quad lag_rad = cutter_lag_rad(cut->tool, at.height_mm);
-        chips =
-            quad_greater(chips, level * most_ahead(touch, turn.sine[0], turn.sine[1]) * at.sine -
-                                    place->heading[2] * at.cosine);
-        sines = quad_greater(sines, at.sine);
-        radii_mm = quad_greater(radii_mm, at.radius_mm);
-        first_rad = quad_lesser(first_rad, touch.from_rad + lag_rad);
-        last_rad = quad_greater(last_rad, touch.to_rad + lag_rad);
-        out.low_mm = lesser_float(out.low_mm, at.height_mm[0]);
-        out.high_mm = greater_float(out.high_mm, at.height_mm[1]);
-        if (all.count < MOST_MEASURED && (plunges || at.sine[2] > 0)) {
-            all.from_mm[all.count] = touch.from_mm;
-            all.to_mm[all.count] = touch.to_mm;
-            all.width_mm[all.count] = at.radius_mm[2] * (turn.cosine[2] - turn.cosine[3]);
-            all.arc_rad[all.count++] = plunges ? ends[1] - ends[0] : ends[3] - ends[2];
+    extremes most = {.first_rad = quad_of(INFINITY), .last_rad = quad_of(-INFINITY)};
+    quad lows_mm = quad_of(INFINITY);
+    quad highs_mm = {0};
+    quad cut_highs_mm = {0};
+    for (uint32_t i = 0; i < place->contact_count;) {
+        contact_quad touch = next_contacts(cut, contacts + i, place->contact_count - i);
+        i += touch.count;
+        quad ahead =
+            level * most_ahead(touch.from_rad, touch.to_rad, quad_turn_of(touch.from_rad).sine,
+                               quad_turn_of(touch.to_rad).sine);
+        quad low_mm = add_points(cut->tool, &touch, touch.from_mm, ahead, rise, &most).height_mm;
+        quad high_mm = add_points(cut->tool, &touch, touch.to_mm, ahead, rise, &most).height_mm;
+        edge_quad middle =
+            add_points(cut->tool, &touch, (touch.from_mm + touch.to_mm) / 2, ahead, rise, &most);
+        quad_mask cuts = (touch.to_rad - touch.from_rad > GRAZE_RAD) |
+                         ((touch.from_rad > GRAZE_RAD) & (touch.to_rad < HALF_TURN - GRAZE_RAD));
+        lows_mm = quad_lesser(lows_mm, low_mm);
+        highs_mm = quad_greater(highs_mm, high_mm);
+        cut_highs_mm = quad_greater(cut_highs_mm, quad_choose(cuts, high_mm, quad_of(0)));
+        if (all.count + touch.count <= MOST_MEASURED) {
+            add_bands(&all, &touch, &middle, plunges);
         }
     }
-    out.chip_share = quad_largest(chips);
-    out.radial_share = level * quad_largest(sines);
-    out.radius_mm = quad_largest(radii_mm);
-    out.first_rad = -quad_largest(-first_rad);
-    out.last_rad = quad_largest(last_rad);
+    float cut_high_mm = quad_largest(cut_highs_mm);
+    footprint out = {.low_mm = quad_least(lows_mm),
+                     .high_mm = quad_largest(highs_mm),
+                     .chip_share = quad_largest(most.chip_share),
+                     .radial_share = level * quad_largest(most.sine),
+                     .radius_mm = quad_largest(most.radius_mm),
+                     .first_rad = quad_least(most.first_rad),
+                     .last_rad = quad_largest(most.last_rad)};
     add_up_bands(&all, &out);
     out.is_slot = out.radial_mm > 1.8F * out.radius_mm;
     out.low_mm = lesser_float(out.low_mm, out.high_mm);
@@ -147,7 +178,8 @@ load_hints footprint_hints(const cut_setup *cut, const sample *place, const cont
         // The two ends, and Gauss's two points between.
         quad_turn turn = quad_turn_of(touch.from_rad + arc_rad * (quad){0, 1, 0.211F, 0.789F});
         quad sines = turn.sine;
-        sines[0] = most_ahead(touch, sines[0], sines[1]);
+        sines[0] =
+            most_ahead(quad_of(touch.from_rad), quad_of(touch.to_rad), sines, quad_of(sines[1]))[0];
         quad chips = quad_greater(level * at.sine[2] * sines - place->heading[2] * at.cosine[2],
                                   quad_of(1e-9F));
         quad shears = length_mm * quad_power(chips, (float)(1 - cut->work->mc));

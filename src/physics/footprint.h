@@ -4,6 +4,8 @@
 #include "physics/cutter.h"
 #include "shape/engagement.h"
 
+#include <string.h>
+
 typedef struct footprint {
     float low_mm, high_mm; // Above the tip.
     float radial_mm;       // Across the feed, at the height where that is most.
@@ -35,6 +37,57 @@ static inline contact contact_as_clockwise(const cut_setup *cut, contact touch)
     return cut->reversed ? (contact){touch.from_mm, touch.to_mm, (float)M_PI - touch.to_rad,
                                      (float)M_PI - touch.from_rad}
                          : touch;
+}
+
+// Up to four contacts of one stretch, side by side. Spare lanes repeat the last.
+typedef struct contact_quad {
+    const edge_stretch *stretch;
+    uint32_t count;
+    quad from_mm, to_mm, from_rad, to_rad;
+} contact_quad;
+
+KERNEL contact_quad contact_quad_of(const edge_stretch *stretch, const contact *first,
+                                    uint32_t count)
+{
+    quad rows[4];
+    memcpy(&rows[0], first, sizeof *first);
+    memcpy(&rows[1], first + (count > 1), sizeof *first);
+    memcpy(&rows[2], first + (count > 1) + (count > 2), sizeof *first);
+    memcpy(&rows[3], first + count - 1, sizeof *first);
+    quad mm[2] = {__builtin_shufflevector(rows[0], rows[1], 0, 4, 1, 5),
+                  __builtin_shufflevector(rows[2], rows[3], 0, 4, 1, 5)};
+    quad rad[2] = {__builtin_shufflevector(rows[0], rows[1], 2, 6, 3, 7),
+                   __builtin_shufflevector(rows[2], rows[3], 2, 6, 3, 7)};
+    return (contact_quad){stretch,
+                          count,
+                          __builtin_shufflevector(mm[0], mm[1], 0, 1, 4, 5),
+                          __builtin_shufflevector(mm[0], mm[1], 2, 3, 6, 7),
+                          __builtin_shufflevector(rad[0], rad[1], 0, 1, 4, 5),
+                          __builtin_shufflevector(rad[0], rad[1], 2, 3, 6, 7)};
+}
+
+// As many of `left` contacts as make a quad, and as contact_as_clockwise gives them.
+KERNEL contact_quad next_contacts(const cut_setup *cut, const contact *first, uint32_t left)
+{
+    const edge_stretch *stretch = cutter_stretch(cut->tool, (first->from_mm + first->to_mm) / 2);
+    contact_quad out = contact_quad_of(stretch, first, left < 4 ? left : 4);
+    quad middle_mm = (out.from_mm + out.to_mm) / 2;
+    quad_mask leaves = (middle_mm < (float)stretch->from_mm) | (middle_mm > (float)stretch->to_mm);
+    if (leaves[1] | leaves[2] | leaves[3]) {
+        out = contact_quad_of(stretch, first, leaves[1] ? 1 : leaves[2] ? 2 : 3);
+    }
+    if (cut->reversed) {
+        quad from_rad = (float)M_PI - out.to_rad;
+        out.to_rad = (float)M_PI - out.from_rad;
+        out.from_rad = from_rad;
+    }
+    return out;
+}
+
+// The lanes that are not spare.
+KERNEL quad_mask contact_lanes(const contact_quad *four)
+{
+    return (quad_mask){0, 1, 2, 3} < (int32_t)four->count;
 }
 
 // `contacts` has place->contact_count entries, here and wherever the two come together.

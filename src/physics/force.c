@@ -11,14 +11,13 @@
 
 enum { SLICES_OF_A_TOOL = 24 };
 
-static quad probe_compliance_mm_n(const wall_probe *probe, const slice *cut)
+// `own` holds the integrals from the slice.
+static quad probe_compliance_mm_n(const wall_probe *probe, const slice *cut, beam_quad own)
 {
     quad_mask is_higher = probe->height_mm > cut->height_mm;
-    quad of_one = quad_choose(is_higher, probe->of_one, quad_of((float)cut->integrals.of_one));
-    quad of_height =
-        quad_choose(is_higher, probe->of_height, quad_of((float)cut->integrals.of_height));
-    quad of_square =
-        quad_choose(is_higher, probe->of_square, quad_of((float)cut->integrals.of_square));
+    quad of_one = quad_choose(is_higher, probe->integrals.of_one, own.of_one);
+    quad of_height = quad_choose(is_higher, probe->integrals.of_height, own.of_height);
+    quad of_square = quad_choose(is_higher, probe->integrals.of_square, own.of_square);
     return of_square - (probe->height_mm + cut->height_mm) * of_height +
            probe->height_mm * cut->height_mm * of_one;
 }
@@ -30,14 +29,15 @@ static void add_to_wall(const force_integrator *sums, const slice *cut, int side
     float spread_rad = cut->rise_mm * (float)sums->cut->tool->lag_rad_mm;
     float width_rad = (float)greater(spread_rad, 1e-3);
     float compliance_mm_n = wall_compliance_mm_n(sums, side);
+    beam_quad integrals = beam_quad_from(&sums->cut->tool->rod, quad_of(cut->height_mm));
     for (int i = 0; i < WALL_QUADS; i++) {
         const wall_probe *probe = &sums->probes[side][i];
         quad low_rad = probe->spindle_rad - cut->lag_rad - width_rad / 2;
         quad flutes_past = (low_rad - (cut->from_rad - width_rad)) / sums->pitch_rad;
         low_rad -= quad_round(flutes_past - 0.5F) * sums->pitch_rad;
-        quad along_y = probe_compliance_mm_n(probe, cut) + compliance_mm_n;
-        for (int flute = 0;
-             flute <= sums->cut->tool->flutes && -quad_largest(-low_rad) < cut->to_rad; flute++) {
+        quad along_y = probe_compliance_mm_n(probe, cut, integrals) + compliance_mm_n;
+        for (int flute = 0; flute <= sums->cut->tool->flutes && quad_least(low_rad) < cut->to_rad;
+             flute++) {
             chip_window chip;
             chip_within(cut, low_rad, width_rad, &chip);
             set_shears(sums, &chip, 1);
@@ -61,9 +61,14 @@ typedef struct slice_queue {
 
 static void add_queued(force_integrator *sums, slice_queue *queue)
 {
-    slice cuts[SLICES_AT_ONCE];
-    for (int i = 0; i < queue->count; i++) {
-        cuts[i] = slice_of(sums, queue->stretches[i], queue->parts[i]);
+    slice cuts[SLICES_AT_ONCE + 3];
+    for (int i = 0, end = 0; i < queue->count; i = end) {
+        const edge_stretch *stretch = queue->stretches[i];
+        for (end = i + 1; end < i + 4 && end < queue->count && queue->stretches[end] == stretch;) {
+            end++;
+        }
+        contact_quad parts = contact_quad_of(stretch, queue->parts + i, (uint32_t)(end - i));
+        slices_make(sums, &parts, cuts + i);
     }
     (sums->cut->tool->instructions == ISA_BASELINE ? slices_add_baseline
                                                    : slices_add_avx2)(sums, cuts, queue->count);
@@ -129,13 +134,7 @@ static bool place_probes(force_integrator *sums, const wall_contact *wall, int s
             low_mm + (high_mm - low_mm) / (WALL_HEIGHTS - 1) * ((float)(4 * i) + LANES);
         probe->spindle_rad =
             (float)(side * M_PI) + cutter_lag_rad(sums->cut->tool, probe->height_mm);
-        for (int lane = 0; lane < 4; lane++) {
-            beam_integrals integrals =
-                beam_integrals_from(&sums->cut->tool->rod, probe->height_mm[lane]);
-            probe->of_one[lane] = (float)integrals.of_one;
-            probe->of_height[lane] = (float)integrals.of_height;
-            probe->of_square[lane] = (float)integrals.of_square;
-        }
+        probe->integrals = beam_quad_from(&sums->cut->tool->rod, probe->height_mm);
     }
     return high_mm > low_mm;
 }
@@ -285,7 +284,9 @@ void force_shape_make_on(const cut_setup *cut, const sample *place, const contac
     cutting_coefficients with_helix = coefficients_at_helix(work, cut->tool->helix_rad);
     // On a drill's lips the helix is the rake, and pushes nothing along them.
     float along_edge = cut->tool->drills ? 0 : 1;
+    wall_probe probes[2][WALL_QUADS];
     force_integrator sums = {
+        .probes = probes,
         .cut = cut,
         .out = out,
         .level = sample_level_share(place),

@@ -9,6 +9,8 @@
 #include "base/wide.h"
 #include "physics/force.h"
 
+#include <stddef.h>
+
 DEFINE_POLYNOMIALS(wide)
 
 // Some columns of a phase_table.
@@ -16,21 +18,28 @@ typedef struct phase_lanes {
     wide x_n, y_n, z_n, tip_x_mm, tip_y_mm, moment_x_nmm, moment_y_nmm;
 } phase_lanes;
 
+// Columns are reached from one address, or the compiler keeps one for each and runs out of
+// registers.
 KERNEL phase_lanes phases_at(const phase_table *table, size_t first)
 {
-    return (phase_lanes){load(table->x_n + first),         load(table->y_n + first),
-                         load(table->z_n + first),         load(table->tip_x_mm + first),
-                         load(table->tip_y_mm + first),    load(table->moment_x_nmm + first),
-                         load(table->moment_y_nmm + first)};
+    const char *at = (const char *)table + first * sizeof(float);
+    return (phase_lanes){load(at + offsetof(phase_table, x_n)),
+                         load(at + offsetof(phase_table, y_n)),
+                         load(at + offsetof(phase_table, z_n)),
+                         load(at + offsetof(phase_table, tip_x_mm)),
+                         load(at + offsetof(phase_table, tip_y_mm)),
+                         load(at + offsetof(phase_table, moment_x_nmm)),
+                         load(at + offsetof(phase_table, moment_y_nmm))};
 }
 
 KERNEL void phases_store(phase_table *table, size_t first, const phase_lanes *loads)
 {
-    store(table->x_n + first, loads->x_n);
-    store(table->y_n + first, loads->y_n);
-    store(table->z_n + first, loads->z_n);
-    store(table->tip_x_mm + first, loads->tip_x_mm);
-    store(table->tip_y_mm + first, loads->tip_y_mm);
-    store(table->moment_x_nmm + first, loads->moment_x_nmm);
-    store(table->moment_y_nmm + first, loads->moment_y_nmm);
+    char *at = (char *)table + first * sizeof(float);
+    store(at + offsetof(phase_table, x_n), loads->x_n);
+    store(at + offsetof(phase_table, y_n), loads->y_n);
+    store(at + offsetof(phase_table, z_n), loads->z_n);
+    store(at + offsetof(phase_table, tip_x_mm), loads->tip_x_mm);
+    store(at + offsetof(phase_table, tip_y_mm), loads->tip_y_mm);
+    store(at + offsetof(phase_table, moment_x_nmm), loads->moment_x_nmm);
+    store(at + offsetof(phase_table, moment_y_nmm), loads->moment_y_nmm);
 }

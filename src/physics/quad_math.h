@@ -14,6 +14,15 @@ static inline float quad_largest(quad a)
     return a[0] > a[1] ? a[0] : a[1];
 }
 
+static inline float quad_least(quad a)
+{
+    return -quad_largest(-a);
+}
+static inline quad quad_clamp(quad a, float low, float high)
+{
+    return quad_lesser(quad_greater(a, quad_of(low)), quad_of(high));
+}
+
 // Adding this rounds a small float to a whole number, which then stands in the sum's low bits.
 #define QUAD_ROUNDER 12582912.0F
 

@@ -4,13 +4,22 @@
 
 #include "physics/slices.h"
 
-enum { GROUP = 8, VECTORS_IN_GROUP = GROUP / WIDTH, GROUPS_AT_ONCE = 48 };
+enum {
+    GROUP = 8,
+    VECTORS_IN_GROUP = GROUP / WIDTH,
+    GROUPS_AT_ONCE = 80,
+    LISTED_AT_ONCE = PHASES / GROUP
+};
+
+// Of the groups of two periods.
+static const uint32_t FIRST_PHASES[] = {0, 8, 16, 24, 32, 40, 0, 8, 16, 24, 32, 40};
+_Static_assert(COUNT_OF(FIRST_PHASES) == 2 * LISTED_AT_ONCE, "one for each group");
 
 // A group of windows of one slice.
 typedef struct window_group {
     const slice *cut;
-    float start_rad; // Where the slice's first window begins.
-    int number;
+    float low_rad;  // Where its first window begins.
+    uint32_t phase; // Of that window.
 } window_group;
 
 // As those of force_integrator.
@@ -68,7 +77,7 @@ KERNEL void add_to_sums(force_integrator *sums, const window_group *groups, int 
 }
 
 // Each stage runs over the groups of many slices, so that the processor overlaps them.
-KERNEL void add_groups(force_integrator *restrict sums, const window_group *groups, int count,
+static void add_groups(force_integrator *restrict sums, const window_group *groups, int count,
                        force_shape *restrict out)
 {
     static const float steps[GROUP] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -77,32 +86,32 @@ KERNEL void add_groups(force_integrator *restrict sums, const window_group *grou
     for (int i = 0; i < count; i++) {
 #pragma GCC unroll 2
         for (int k = 0; k < GROUP; k += WIDTH) {
-            wide windows = (float)(GROUP * groups[i].number) + load(steps + k);
-            place_chip(groups[i].cut, groups[i].start_rad + windows * phase_rad, phase_rad,
+            place_chip(groups[i].cut, groups[i].low_rad + load(steps + k) * phase_rad, phase_rad,
                        &chips[i * VECTORS_IN_GROUP + k / WIDTH]);
         }
-    }
-    for (int i = 0; i < count * VECTORS_IN_GROUP; i++) {
-        chips[i].turn = wide_turn_of(chips[i].middle_rad);
     }
     for (int i = 0; i < count; i++) {
 #pragma GCC unroll 2
         for (int half = 0; half < VECTORS_IN_GROUP; half++) {
-            set_chip_share(groups[i].cut, &chips[i * VECTORS_IN_GROUP + half]);
+            chip_window *chip = &chips[i * VECTORS_IN_GROUP + half];
+            chip->turn = wide_turn_of(chip->middle_rad);
+            set_chip_share(groups[i].cut, chip);
         }
     }
     set_shears(sums, chips, count * VECTORS_IN_GROUP);
     for (int i = 0; i < count; i++) {
-        const slice cut = *groups[i].cut;
-        size_t phase = GROUP * ((unsigned)groups[i].number % (PHASES / GROUP));
+        const slice *cut = groups[i].cut;
+        const size_t phase = groups[i].phase;
 #pragma GCC unroll 2
         for (int k = 0; k < GROUP; k += WIDTH) {
             const chip_window *chip = &chips[i * VECTORS_IN_GROUP + k / WIDTH];
-            add_to_table(&out->shear.phases, phase + k, shear_force(&cut, chip), cut.height_mm,
-                         cut.tip_mm_n);
+            const float height_mm = cut->height_mm;
+            const float tip_mm_n = cut->tip_mm_n;
+            add_to_table(&out->shear.phases, phase + k, shear_force(cut, chip), height_mm,
+                         tip_mm_n);
             if (out->has_edge) {
-                add_to_table(&out->edge.phases, phase + k, edge_force(&cut, chip), cut.height_mm,
-                             cut.tip_mm_n);
+                add_to_table(&out->edge.phases, phase + k, edge_force(cut, chip), height_mm,
+                             tip_mm_n);
             }
         }
     }
@@ -113,28 +122,30 @@ KERNEL void add_slices_to_phases(force_integrator *sums, const slice *cuts, int 
                                  force_shape *out)
 {
     float group_rad = GROUP * sums->phase_rad;
-    window_group next[SLICES_AT_ONCE];
-    int last[SLICES_AT_ONCE];
-    for (int i = 0; i < count; i++) {
-        const slice *cut = &cuts[i];
+    window_group groups[GROUPS_AT_ONCE];
+    int listed = 0;
+    for (const slice *cut = cuts; cut < cuts + count; cut++) {
         float start_rad = out->size.first_rad - cut->lag_rad;
         if (cut->from_rad - start_rad > MOST_PERIODS * sums->pitch_rad) {
             start_rad = cut->from_rad - fmodf(cut->from_rad - start_rad, sums->pitch_rad);
         }
-        next[i] = (window_group){cut, start_rad,
-                                 (int)greater_float((cut->from_rad - start_rad) / group_rad, 0)};
-        last[i] = (int)((cut->to_rad - start_rad) / group_rad - 5e-5F);
-    }
-    for (int i = 0; i < count;) {
-        window_group groups[GROUPS_AT_ONCE];
-        int listed = 0;
-        for (; i < count && listed<GROUPS_AT_ONCE; i += next[i].number> last[i]) {
-            window_group group = next[i];
-            for (; group.number <= last[i] && listed < GROUPS_AT_ONCE; group.number++) {
-                groups[listed++] = group;
+        int next = (int)greater_float((cut->from_rad - start_rad) / group_rad, 0);
+        int end = (int)((cut->to_rad - start_rad) / group_rad - 5e-5F) + 1;
+        const uint32_t *phases = FIRST_PHASES + (uint32_t)next % LISTED_AT_ONCE;
+        // A period is listed at a time: too many cost less than a wrong guess at where the loop
+        // ends.
+        for (; next < end; next += LISTED_AT_ONCE) {
+            if (listed > GROUPS_AT_ONCE - LISTED_AT_ONCE) {
+                add_groups(sums, groups, listed, out);
+                listed = 0;
             }
-            next[i].number = group.number;
+            float low_rad = start_rad + (float)next * group_rad;
+#pragma GCC unroll 8
+            for (int k = 0; k < LISTED_AT_ONCE; k++) {
+                groups[listed + k] = (window_group){cut, low_rad + (float)k * group_rad, phases[k]};
+            }
+            listed += end - next < LISTED_AT_ONCE ? end - next : LISTED_AT_ONCE;
         }
-        add_groups(sums, groups, listed, out);
     }
+    add_groups(sums, groups, listed, out);
 }

@@ -1,5 +1,6 @@
-// The fast path for a straight, helical edge. Slices that lag one another by exactly one phase pass
-// through the same windows of angle, so each window's force is computed once and shifted for each.
+// Makes slices, and has the fast path for a straight, helical edge. Slices that lag one another by
+// exactly one phase pass through the same windows of angle, so each window's force is computed once
+// and shifted for each.
 #include "physics/slices.h"
 
 #include <string.h>
@@ -24,6 +25,71 @@ typedef struct run {
     force_table parts[2]; // Shear and edge.
 } run;
 
+// As unit_force, for four slices.
+typedef struct unit_quad {
+    quad tangential, inward, upward;
+} unit_quad;
+
+KERNEL unit_quad unit_forces_at(const edge_quad *at, quad tangential, quad radial, quad axial)
+{
+    return (unit_quad){tangential, radial * at->sine + axial * at->cosine,
+                       radial * at->cosine - axial * at->sine};
+}
+
+KERNEL unit_force unit_force_in(unit_quad four, int lane)
+{
+    return (unit_force){four.tangential[lane], four.inward[lane], four.upward[lane]};
+}
+
+void slices_make(const force_integrator *sums, const contact_quad *parts, slice out[4])
+{
+    const cutter *tool = sums->cut->tool;
+    edge_quad at = stretch_points(parts->stretch, (parts->from_mm + parts->to_mm) / 2);
+    quad length_mm = parts->to_mm - parts->from_mm;
+    quad rise_mm = length_mm * quad_greater(at.sine, -at.sine);
+    quad edge_mm = length_mm * cutter_apply_lead(tool, &at);
+    quad rubbing = quad_choose(
+        at.sine == 0, quad_of(lesser_float(sums->sink / FULLY_RUBBING_SINK, 1)), quad_of(1));
+    quad sense = quad_choose(at.height_mm < (float)tool->down_cut_from_mm, quad_of(1), quad_of(-1));
+    quad lag_rad = cutter_lag_rad(tool, at.height_mm);
+    quad chip_ahead = sums->level * at.sine;
+    quad chip_down = sums->sink * at.cosine;
+    unit_quad shear = unit_forces_at(&at, quad_of(sums->shear_n_mm),
+                                     quad_of(sums->shear_n_mm * sums->radial_ratio),
+                                     sums->shear_n_mm * sums->axial_ratio * sense);
+    unit_quad edge = unit_forces_at(&at, sums->edge_n_mm[0] * rubbing, sums->edge_n_mm[1] * rubbing,
+                                    sums->edge_n_mm[2] * rubbing * sense);
+    quad tip_mm_n = tip_mm_n_at(beam_quad_from(&tool->rod, at.height_mm), at.height_mm);
+    const quad from_rad = parts->from_rad;
+    const quad to_rad = parts->to_rad;
+#pragma GCC unroll 4
+    for (int lane = 0; lane < 4; lane++) {
+        out[lane] = (slice){.length_mm = length_mm[lane],
+                            .edge_mm = edge_mm[lane],
+                            .rise_mm = rise_mm[lane],
+                            .rubbing_share = rubbing[lane],
+                            .radius_mm = at.radius_mm[lane],
+                            .height_mm = at.height_mm[lane],
+                            .lag_rad = lag_rad[lane],
+                            .from_rad = from_rad[lane],
+                            .to_rad = to_rad[lane],
+                            .winding = sense[lane],
+                            .chip_ahead = chip_ahead[lane],
+                            .chip_down = chip_down[lane],
+                            .shear = unit_force_in(shear, lane),
+                            .edge = unit_force_in(edge, lane),
+                            .tip_mm_n = tip_mm_n[lane]};
+    }
+}
+
+static slice slice_of(const force_integrator *sums, const edge_stretch *stretch, contact part)
+{
+    contact_quad only = contact_quad_of(stretch, &part, 1);
+    slice four[4];
+    slices_make(sums, &only, four);
+    return four[0];
+}
+
 static void store_force(force_table *table, int index, force_lanes force)
 {
     memcpy(table->x + index, &force.x, sizeof force.x);
@@ -34,20 +100,21 @@ static void store_force(force_table *table, int index, force_lanes force)
 static void list_slices(const force_integrator *sums, const edge_stretch *stretch, run *all)
 {
     const slice *trailing = &all->trailing;
-    all->radii_mm = 0;
-    for (int k = 0; k < all->count; k++) {
-        float along_mm = trailing->winding * trailing->length_mm * (float)(all->count - 1 - k);
-        slice cut = {.height_mm = trailing->height_mm + along_mm * (float)stretch->start.sine};
-        cut.integrals = beam_integrals_from(&sums->cut->tool->rod, cut.height_mm);
-        all->height_mm[k] = cut.height_mm;
-        all->tip_mm_n[k] = tip_mm_n_at(cut.integrals, cut.height_mm);
-        all->turn_per_n[k] =
-            (float)(cut.integrals.of_height - cut.height_mm * cut.integrals.of_one);
-        all->radii_mm += trailing->radius_mm + along_mm * (float)stretch->start.cosine;
+    for (int k = 0; k < all->count; k += 4) {
+        quad ahead = (float)(all->count - 1 - k) - LANES;
+        quad along_mm = trailing->winding * trailing->length_mm * quad_greater(ahead, quad_of(0));
+        quad height_mm = trailing->height_mm + along_mm * (float)stretch->start.sine;
+        beam_quad integrals = beam_quad_from(&sums->cut->tool->rod, height_mm);
+        store(all->height_mm + k, height_mm);
+        store(all->tip_mm_n + k, tip_mm_n_at(integrals, height_mm));
+        store(all->turn_per_n + k, integrals.of_height - height_mm * integrals.of_one);
     }
-    for (int k = all->count; k < all->count + 4; k++) {
-        all->height_mm[k] = all->tip_mm_n[k] = all->turn_per_n[k] = 0;
-    }
+    store(all->height_mm + all->count, quad_of(0));
+    store(all->tip_mm_n + all->count, quad_of(0));
+    store(all->turn_per_n + all->count, quad_of(0));
+    float middle_mm = trailing->winding * trailing->length_mm * (float)(all->count - 1) / 2;
+    all->radii_mm =
+        (float)all->count * (trailing->radius_mm + middle_mm * (float)stretch->start.cosine);
 }
 
 // Also adds to the totals, which do not depend on the phase.
@@ -121,8 +188,8 @@ static void add_flute_to_wall(const force_integrator *sums, const run *all, int 
     const wall_probe *probe = &sums->probes[side][height / 4];
     int lane = height % 4;
     float probe_mm = probe->height_mm[lane];
-    float tip_mm_n = probe->of_square[lane] - probe_mm * probe->of_height[lane];
-    float turn_per_n = probe->of_height[lane] - probe_mm * probe->of_one[lane];
+    float tip_mm_n = tip_mm_n_at(probe->integrals, probe->height_mm)[lane];
+    float turn_per_n = probe->integrals.of_height[lane] - probe_mm * probe->integrals.of_one[lane];
     float compliance_mm_n = wall_compliance_mm_n(sums, side);
     float from = (all->trailing.from_rad - all->first_rad) / sums->phase_rad;
     float to = (all->trailing.to_rad - all->first_rad) / sums->phase_rad;

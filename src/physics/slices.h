@@ -14,7 +14,7 @@ enum { MOST_PERIODS = 64 };
 // The instants at which some heights of a wall are made.
 typedef struct wall_probe {
     quad height_mm, spindle_rad;
-    quad of_one, of_height, of_square; // The beam's integrals from there.
+    beam_quad integrals; // From there.
 } wall_probe;
 
 typedef struct force_integrator {
@@ -24,8 +24,8 @@ typedef struct force_integrator {
     float exponent, shear_n_mm, radial_ratio, axial_ratio, edge_n_mm[3];
     float pitch_rad, phase_rad;
     float lag_step_mm, longest_slice_mm;
-    wall_probe probes[2][WALL_QUADS];
-    const float *grain_factors; // NULL without a grain.
+    wall_probe (*probes)[WALL_QUADS]; // For each side that has a wall.
+    const float *grain_factors;       // NULL without a grain.
     // Sums over slices and phases, of length in contact times 1, chip, and so on.
     quad contact_mm, chip_mm, chip_squared_mm, area_mm2, shear_mm, shear_mm2, rubbing_mm,
         rubbing_mm2;
@@ -46,7 +46,6 @@ typedef struct slice {
     float winding;               // -1 where the flutes cut downwards.
     float chip_ahead, chip_down; // The chip is the first times the angle's sine, plus the second.
     unit_force shear, edge;
-    beam_integrals integrals;
     float tip_mm_n; // How far the tip moves for each newton on the slice.
 } slice;
 
@@ -77,18 +76,16 @@ KERNEL void place_chip(const slice *cut, wide low_rad, float width_rad, chip_win
 {
     wide from_rad = wide_greater(low_rad, splat(cut->from_rad));
     wide to_rad = wide_lesser(low_rad + width_rad, splat(cut->to_rad));
-    wide contact_mm = (to_rad - from_rad) * (1 / width_rad) * cut->edge_mm;
     out->middle_rad = (from_rad + to_rad) * 0.5F;
-    out->contact_mm = pick(to_rad > from_rad, contact_mm, splat(0));
+    out->contact_mm = wide_greater(to_rad - from_rad, splat(0)) * (1 / width_rad) * cut->edge_mm;
 }
 
 // The mean chip, once it is placed and its turn is known.
 KERNEL void set_chip_share(const slice *cut, chip_window *chip)
 {
     wide share = cut->chip_ahead * chip->turn.sine + cut->chip_down;
-    wide_mask cuts = share > LEAST_CHIP_SHARE;
-    chip->chip_share = pick(cuts, share, splat(1));
-    chip->contact_mm = pick(cuts, chip->contact_mm, splat(0));
+    chip->chip_share = wide_greater(share, splat(LEAST_CHIP_SHARE));
+    chip->contact_mm = pick(share > LEAST_CHIP_SHARE, chip->contact_mm, splat(0));
 }
 
 // All of that at once. set_shears completes it.
@@ -117,9 +114,9 @@ KERNEL void set_shears(const force_integrator *sums, chip_window *chips, int cou
 KERNEL force_lanes force_on_tool(unit_force unit, wide_turn turn, wide amount)
 {
     wide sine = amount * turn.sine;
-    wide cosine = -amount * turn.cosine;
-    return (force_lanes){unit.tangential * cosine - unit.inward * sine,
-                         unit.tangential * sine + unit.inward * cosine, amount * unit.upward};
+    wide cosine = amount * turn.cosine;
+    return (force_lanes){-(unit.tangential * cosine + unit.inward * sine),
+                         unit.tangential * sine - unit.inward * cosine, amount * unit.upward};
 }
 
 KERNEL force_lanes shear_force(const slice *cut, const chip_window *chip)
@@ -143,50 +140,13 @@ KERNEL void add_force(phase_lanes *sum, force_lanes force, float height_mm, floa
     sum->moment_y_nmm += force.y * height_mm;
 }
 
-static inline float tip_mm_n_at(beam_integrals integrals, float height_mm)
+KERNEL quad tip_mm_n_at(beam_quad integrals, quad height_mm)
 {
-    return (float)(integrals.of_square - height_mm * integrals.of_height);
+    return integrals.of_square - height_mm * integrals.of_height;
 }
 
-// From a tangential, a radial and an axial coefficient, at the first of some points of the edge.
-static inline unit_force unit_force_at(const edge_quad *at, float tangential, float radial,
-                                       float axial)
-{
-    return (unit_force){tangential, radial * at->sine[0] + axial * at->cosine[0],
-                        radial * at->cosine[0] - axial * at->sine[0]};
-}
-
-static inline slice slice_of(const force_integrator *sums, const edge_stretch *stretch,
-                             contact part)
-{
-    const cutter *tool = sums->cut->tool;
-    edge_quad at = stretch_points(stretch, quad_of((part.from_mm + part.to_mm) / 2));
-    float length_mm = part.to_mm - part.from_mm;
-    float rise_mm = length_mm * fabsf(at.sine[0]);
-    float edge_mm = length_mm * cutter_apply_lead(tool, &at)[0];
-    float rubbing = at.sine[0] == 0 ? lesser_float(sums->sink / FULLY_RUBBING_SINK, 1) : 1;
-    float sense = at.height_mm[0] < tool->down_cut_from_mm ? 1 : -1;
-    beam_integrals integrals = beam_integrals_from(&tool->rod, at.height_mm[0]);
-    return (slice){
-        .length_mm = length_mm,
-        .edge_mm = edge_mm,
-        .rise_mm = rise_mm,
-        .rubbing_share = rubbing,
-        .radius_mm = at.radius_mm[0],
-        .height_mm = at.height_mm[0],
-        .lag_rad = cutter_lag_rad(tool, at.height_mm)[0],
-        .from_rad = part.from_rad,
-        .to_rad = part.to_rad,
-        .winding = sense,
-        .chip_ahead = sums->level * at.sine[0],
-        .chip_down = sums->sink * at.cosine[0],
-        .shear = unit_force_at(&at, sums->shear_n_mm, sums->shear_n_mm * sums->radial_ratio,
-                               sums->shear_n_mm * sums->axial_ratio * sense),
-        .edge = unit_force_at(&at, sums->edge_n_mm[0] * rubbing, sums->edge_n_mm[1] * rubbing,
-                              sums->edge_n_mm[2] * rubbing * sense),
-        .integrals = integrals,
-        .tip_mm_n = tip_mm_n_at(integrals, at.height_mm[0])};
-}
+// Makes four slices, of which those past the count of `parts` repeat the last.
+void slices_make(const force_integrator *sums, const contact_quad *parts, slice out[4]);
 
 // The compliance of the machine and the work, across a wall.
 static inline float wall_compliance_mm_n(const force_integrator *sums, int side)

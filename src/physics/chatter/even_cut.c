@@ -14,32 +14,43 @@
 even_cut even_cut_of(const cut_setup *cut, const sample *place, const contact *contacts,
                      double feed_mm_s, double rpm)
 {
-    double area = 0;
-    double angles = 0;
-    double squares = 0;
-    double radii = 0;
-    double sines = 0;
-    for (uint32_t i = 0; !sample_is_plunge(place) && i < place->contact_count; i++) {
-        contact touch = contact_as_clockwise(cut, contacts[i]);
-        float middle_mm = (touch.from_mm + touch.to_mm) / 2;
-        edge_quad at = stretch_points(cutter_stretch(cut->tool, middle_mm), quad_of(middle_mm));
-        double from_rad = clamp(touch.from_rad, 0, M_PI);
-        double arc_rad = clamp(touch.to_rad, from_rad, M_PI) - from_rad;
-        double middle_rad = from_rad + arc_rad / 2;
-        double weight = (touch.to_mm - touch.from_mm) * greater(at.sine[0], 0) * arc_rad;
-        (void)cutter_apply_lead(cut->tool, &at);
-        area += weight;
-        angles += weight * middle_rad;
-        squares += weight * (middle_rad * middle_rad + arc_rad * arc_rad * (1.0 / 12));
-        radii += weight * at.radius_mm[0];
-        sines += weight * at.sine[0];
+    if (sample_is_plunge(place) || place->contact_count == 0) {
+        return (even_cut){0};
     }
+    // Angles count from one that is in the cut, or rounding would hide the spread of a narrow one.
+    const float origin_rad = (float)clamp(
+        contact_as_clockwise(cut, contacts[place->contact_count - 1]).from_rad, 0, M_PI);
+    quad areas = {0};
+    quad angles = {0};
+    quad squares = {0};
+    quad radii_mm = {0};
+    quad all_sines = {0};
+    for (uint32_t i = 0; i < place->contact_count;) {
+        contact_quad touch = next_contacts(cut, contacts + i, place->contact_count - i);
+        i += touch.count;
+        edge_quad at = stretch_points(touch.stretch, (touch.from_mm + touch.to_mm) / 2);
+        quad from_rad = quad_clamp(touch.from_rad, 0, (float)M_PI);
+        quad arc_rad = quad_greater(quad_clamp(touch.to_rad, 0, (float)M_PI), from_rad) - from_rad;
+        quad middle_rad = (from_rad - origin_rad) + arc_rad / 2;
+        quad weight = (touch.to_mm - touch.from_mm) * quad_greater(at.sine, quad_of(0)) * arc_rad;
+        weight = quad_choose(contact_lanes(&touch), weight, quad_of(0));
+        (void)cutter_apply_lead(cut->tool, &at);
+        areas += weight;
+        angles += weight * middle_rad;
+        squares += weight * (middle_rad * middle_rad + arc_rad * arc_rad * (1.0F / 12));
+        radii_mm += weight * at.radius_mm;
+        all_sines += weight * at.sine;
+    }
+    double area = quad_sum(areas);
+    double radii = quad_sum(radii_mm);
+    double sines = quad_sum(all_sines);
     if (!(area > 1e-6 && radii > 0)) {
         return (even_cut){0};
     }
-    double middle_rad = angles / area;
+    double mean_rad = quad_sum(angles) / area;
+    double middle_rad = origin_rad + mean_rad;
     double arc_rad =
-        sqrt(clamp(12 * (squares / area - middle_rad * middle_rad), 1e-4, M_PI * M_PI));
+        sqrt(clamp(12 * (quad_sum(squares) / area - mean_rad * mean_rad), 1e-4, M_PI * M_PI));
     double from_rad = clamp(middle_rad - arc_rad / 2, 0, M_PI - arc_rad);
     return (even_cut){
         .depth_mm = (float)(area / arc_rad),
