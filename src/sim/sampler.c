@@ -6,6 +6,9 @@
 
 enum { STUDIED_AT_ONCE = 32, SETTLED_AT_ONCE = 256, MOST_AWAITED_RUNS = 1 << 15 };
 
+// For each thread. Snapshots of so many cells take a few megabytes, and stay in the cache.
+static const double BATCH_SNAPSHOT_CELLS = 1 << 19;
+
 bool sampler_begin(kerf_sim *sim, kerf_error *error)
 {
     sampler *plan = &sim->sampler;
@@ -83,6 +86,18 @@ bool sampler_batch_is_full(const kerf_sim *sim)
     return sim->sampler.shots->awaited >= MOST_AWAITED_RUNS;
 }
 
+size_t sampler_batch_end(const kerf_sim *sim, uint32_t tool_index)
+{
+    if (!sim->wants_engagement || sim->model->takes_tilt) {
+        return SIZE_MAX;
+    }
+    // About those under the front half of the tool.
+    double cells = sim->tools.items[tool_index].body.radius_mm / sim->resolution_mm + 4;
+    double samples =
+        greater(BATCH_SNAPSHOT_CELLS / (M_PI / 2 * cells * cells), 4 * STUDIED_AT_ONCE);
+    return sim->engaged.samples.count + (size_t)samples * (size_t)pool_size(sim->threads);
+}
+
 typedef struct study_batch {
     kerf_sim *sim;
     size_t first, count;
@@ -132,6 +147,9 @@ static void study_range(void *context, size_t first, size_t end, int worker)
         sample *place = &sim->engaged.samples.items[all->first + k];
         uint32_t first_part = k ? all->ends[k - 1] : 0;
         place->first_contact = (uint32_t)own->contacts.count;
+        for (uint32_t next = all->ends[k]; k + 1 < end && next < all->ends[k + 1]; next++) {
+            snapshot_part_prefetch(&all->parts[next]);
+        }
         wall_origin origins[2] = {{0}, {0}};
         if (!engage_sample(own->scratch, sim->work, edge_of(sim, place), all->parts + first_part,
                            all->ends[k] - first_part, place, &own->contacts, origins)) {

@@ -58,6 +58,9 @@ void sampler_look(const kerf_sim *sim, stock_view *view);
 
 // Whether the snapshots of a batch may be so large that it should end, even within a move.
 bool sampler_batch_is_full(const kerf_sim *sim);
+
+// The count of samples at which a batch that begins now should end, once its move is done.
+size_t sampler_batch_end(const kerf_sim *sim, uint32_t tool_index);
 bool sampler_end_batch(kerf_sim *sim, kerf_error *error);
 
 // Works out which walls of this setup's samples are surfaces of the stock as it is now, and which

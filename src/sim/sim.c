@@ -215,6 +215,7 @@ bool sim_cut_batch(kerf_sim *sim, size_t end, kerf_error *error)
     if (!bodies_begin_batch(sim, tool_index)) {
         return fail_memory(error);
     }
+    size_t end_sample = sampler_batch_end(sim, tool_index);
     do {
         bool must_wait = false;
         if (!bodies_test_move(sim, sim->moves_done, &must_wait)) {
@@ -234,6 +235,7 @@ bool sim_cut_batch(kerf_sim *sim, size_t end, kerf_error *error)
             return false;
         }
     } while (sim->moves_done < end && !stock_batch_is_full(sim->work) &&
+             sim->engaged.samples.count < end_sample &&
              sim_setting(sim, sim->moves_done)->tool == tool_index &&
              (sim->job->setups.count == 0 ||
               !setup_starting_at(sim->job, sim->program, sim->moves_done)));

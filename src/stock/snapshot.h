@@ -61,6 +61,16 @@ typedef struct snapshot_part {
     uint32_t count, extra_count;
 } snapshot_part;
 
+// Has the processor fetch a part's blocks, which are about to be read.
+static inline void snapshot_part_prefetch(const snapshot_part *part)
+{
+    enum { LINE_BYTES = 64 };
+    size_t bytes = part->blocks ? part->count * sizeof *part->blocks : 0;
+    for (size_t at = 0; at < bytes; at += LINE_BYTES) {
+        __builtin_prefetch((const char *)part->blocks + at);
+    }
+}
+
 static inline snapshot_part snapshot_part_of(const snapshots *taken, snapshot_run run)
 {
     return (snapshot_part){taken->blocks.count ? taken->blocks.items + run.first : NULL,

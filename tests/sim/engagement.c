@@ -154,6 +154,31 @@ Test(engagement, contacts_sweep_the_removed_volume)
     }
 }
 
+// Beside a groove of its own depth, a ring of radius r enters where r (1 + cos) is the stepover.
+// Each change is narrowed to a sixteenth of a step of pi / 15, and is then off by half that at
+// most.
+Test(engagement, a_ball_beside_a_groove_enters_each_ring_at_the_closed_form)
+{
+    const double stepover_mm = 0.8;
+    const double steps_mm[] = {12, 0.5, 0.02};
+    for (size_t i = 0; i < COUNT_OF(steps_mm); i++) {
+        double heading_deg = 50.0 * (double)i;
+        rig run = engage("shape = 'ball'\ndiameter_mm = 10",
+                         test_text("%s%s", pass(heading_deg, stepover_mm, 4, steps_mm[i]),
+                                   pass(heading_deg, 0, 4, 1)));
+        const sample *place = last_near_origin(&run, 0.6);
+        cr_expect_eq(place->contact_count, 12, "moves of %g", steps_mm[i]);
+        for (uint32_t k = 0; k < place->contact_count; k++) {
+            contact touch = run.sim->engaged.contacts.items[place->first_contact + k];
+            double radius_mm = 5 * sin((touch.from_mm + touch.to_mm) / 2.0 / 5);
+            cr_expect_float_eq(touch.from_rad, acos(lesser(stepover_mm / radius_mm - 1, 1)),
+                               M_PI / 15 / 32 + 1e-3, "moves of %g, ring %u", steps_mm[i], k);
+            cr_expect_float_eq(touch.to_rad, M_PI, 1e-6);
+        }
+        rig_free(&run);
+    }
+}
+
 // Downhill, a ball also cuts behind its axis. Twelve bands are coarse for a stepover this narrow.
 Test(engagement, a_ball_in_short_moves_over_hills_sweeps_the_removed_volume)
 {

@@ -157,6 +157,12 @@ typedef struct snapshot_bounds {
     float graze_mm;             // What comes this close counts.
 } snapshot_bounds;
 
+typedef struct tile_in_the_way {
+    const tile *patch;
+    cell corner;
+    unsigned blocks;
+} tile_in_the_way;
+
 typedef struct kernels {
     void (*cut_region)(cut *task);
     // The task is set up for the first segment, but for its path. `count` segments run on from each
@@ -174,20 +180,16 @@ typedef struct kernels {
     // For each line, a height that the tool section stays above within `margin_mm` of it.
     void (*section_bound)(const tool_section *part, const sweep *path, const points *lines,
                           float margin_mm, float low_mm[LANES]);
-    // The children, each `size` cells wide, that may be in the tool's way.
-    unsigned (*children_in_the_way)(const region_view *view, const snapshot_bounds *shot,
-                                    cell corner, int size, const float peak_mm[LANES]);
-    // Returns the lines that may have material above `low_mm`, and lists the segments that cut the
-    // rays around them.
-    unsigned (*find_owners)(const scene *around, const points *lines, float low_mm,
-                            scene_owners *out);
-    void (*find_arc_owners)(const scene *around, const ring_arc *arcs, int count, arc_owners *out);
-    // The lines whose point at `z_mm` is within a box, and in no sweep that cut the rays around
-    // them.
-    unsigned (*left_by_owners)(scene *around, const arc_owners *found, float z_mm);
-    // Those of `lanes` whose point at `z_mm` is in no sweep of the probe.
-    unsigned (*left_by_cutters)(const probe *local, const points *lines, float z_mm,
-                                unsigned lanes);
+    // Lists the tiles that may be in the tool's way, with their blocks that may. Returns how many.
+    int (*blocks_in_the_way)(region_view *view, const snapshot_bounds *shot,
+                             tile_in_the_way out[LANES]);
+    // Their lanes are those under the peaks of their blocks.
+    void (*place_arcs)(const scene *around, const ring_arc *arcs, int count, scene_places *out);
+    void (*place_points)(const scene *around, const ring_points *asked, scene_places *out);
+    void (*place_lines)(const scene *around, const points *lines, float z_mm, scene_places *out);
+    void (*find_owners)(const scene *around, const scene_places *at, scene_owners *out);
+    // From each sixteen points, clears the lanes that are outside a box or in a sweep of its set.
+    void (*clear_held)(const scene *around, const cutter_set *sets, int count, scene_places *all);
 } kernels;
 
 extern const kernels kernels_baseline, kernels_avx2, kernels_avx512;

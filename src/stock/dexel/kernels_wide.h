@@ -34,5 +34,5 @@ static void section_bound(const tool_section *part, const sweep *path, const poi
 #define THESE_KERNELS                                                                              \
     {                                                                                              \
         cut_region, cut_chain, add_cells, undersides, box_tops, section_span, section_bound,       \
-            children_in_the_way, find_owners, find_arc_owners, left_by_owners, left_by_cutters     \
+            blocks_in_the_way, place_arcs, place_points, place_lines, find_owners, clear_held      \
     }

@@ -15,7 +15,8 @@ static void add_extra(snapshots *into, size_t first, segment_id cut_by)
     into->failed |= cut_by != 0 && !array_push(&into->extras, cut_by);
 }
 
-static void copy_block(const tile *patch, int block, cell corner, snapshots *into)
+static __attribute__((noinline)) void add_extras(const tile *patch, int block, snapshot_block *copy,
+                                                 snapshots *into)
 {
     size_t first = into->extras.count;
     // Most cells repeat the segment ids of the one before.
@@ -34,17 +35,29 @@ static void copy_block(const tile *patch, int block, cell corner, snapshots *int
     for (size_t i = 0; patch->hidden && i < patch->hidden[block].count; i++) {
         add_extra(into, first, patch->hidden[block].items[i]);
     }
-    if (!array_reserve(&into->blocks, into->blocks.count + 1)) {
-        into->failed = true;
-        return;
-    }
-    snapshot_block *copy = &into->blocks.items[into->blocks.count++];
-    copy->i = corner.i / BLOCK_CELLS;
-    copy->j = corner.j / BLOCK_CELLS;
-    copy->peak_mm = patch->peak_mm[block];
     copy->first_extra = (uint32_t)first;
     copy->extra_count = (uint32_t)(into->extras.count - first);
-    memcpy(copy->segment_ids, patch->blocks[block].top.segment_ids, sizeof copy->segment_ids);
+}
+
+// Returns the end of the copies.
+static snapshot_block *copy_blocks(tile_in_the_way found, snapshot_block *copy, snapshots *into)
+{
+    const tile *patch = found.patch;
+    const cell corner = {found.corner.i / BLOCK_CELLS, found.corner.j / BLOCK_CELLS};
+    const unsigned with_extras = patch->hidden ? ALL_LANES : patch->refined_blocks;
+    for (unsigned left = found.blocks; left; copy++) {
+        int block = next_lane(&left);
+        cell at = child_corner(corner, block, 1);
+        copy->i = at.i;
+        copy->j = at.j;
+        copy->peak_mm = patch->peak_mm[block];
+        copy->first_extra = copy->extra_count = 0;
+        memcpy(copy->segment_ids, patch->blocks[block].top.segment_ids, sizeof copy->segment_ids);
+        if (with_extras >> block & 1) {
+            add_extras(patch, block, copy, into);
+        }
+    }
+    return copy;
 }
 
 void dexel_snapshot(stock_view *seen, const tool_body *body, const sample *place,
@@ -74,22 +87,21 @@ void dexel_snapshot(stock_view *seen, const tool_body *body, const sample *place
         .inner_mm = body->section_count == 1 && !sinks ? body->flat_mm - GRAZE_MM : 0,
         .graze_mm = GRAZE_MM,
     };
+    tile_in_the_way found[LANES];
+    int count = view->work->kernel->blocks_in_the_way(view, &shot, found);
     size_t first = into->blocks.count;
-    const kernels *kernel = view->work->kernel;
-    for (unsigned tiles = kernel->children_in_the_way(view, &shot, view->corner, TILE_CELLS,
-                                                      view->area->peak_mm);
-         tiles;) {
-        int index = next_lane(&tiles);
-        const tile *patch = view_tile(view, index);
-        cell corner = child_corner(view->corner, index, TILE_CELLS);
-        for (unsigned blocks = patch ? kernel->children_in_the_way(view, &shot, corner, BLOCK_CELLS,
-                                                                   patch->peak_mm)
-                                     : 0;
-             blocks;) {
-            int block = next_lane(&blocks);
-            copy_block(patch, block, child_corner(corner, block, BLOCK_CELLS), into);
-        }
+    if (count == 0) {
+        return;
     }
+    if (!array_reserve(&into->blocks, first + (size_t)count * LANES)) {
+        into->failed = true;
+        return;
+    }
+    snapshot_block *end = into->blocks.items + first;
+    for (int k = 0; k < count; k++) {
+        end = copy_blocks(found[k], end, into);
+    }
+    into->blocks.count = (size_t)(end - into->blocks.items);
     snapshot_run run = {.sample = sample_index,
                         .first = (uint32_t)first,
                         .count = (uint32_t)(into->blocks.count - first)};

@@ -142,20 +142,6 @@ KERNEL wide body_underside(const tool_section *sections, int count, const sweep 
     return lowest;
 }
 
-// The lines whose point at `z_mm` a ball passes above, or misses. It takes no root, and measures
-// from the tip, where the ball is flattest and rounding would count most.
-KERNEL wide_mask ball_leaves(const sweep *path, const station *line, float radius_mm, float z_mm)
-{
-    float above_mm = z_mm - path->z_mm;
-    wide under_centre = wide_lesser((above_mm - radius_mm) - line->along * path->slope, splat(0));
-    wide s =
-        wide_clamp(line->along + under_centre * (path->slope / (1 + path->slope * path->slope)),
-                   path->first_mm, path->last_mm);
-    wide over_tip = wide_lesser(above_mm - s * path->slope, splat(radius_mm));
-    return (line->along - s) * (line->along - s) + line->across * line->across >
-           over_tip * (2 * radius_mm - over_tip);
-}
-
 // A height that the tip stays above while it is within `reach_mm` of each line.
 KERNEL wide tip_floor(const sweep *path, const station *line, float reach_mm)
 {

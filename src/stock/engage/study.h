@@ -6,6 +6,10 @@
 #include "stock/engage.h"
 #include "stock/field/scene.h"
 
+// At the ends of its range an edge only touches the tool's own trail, so they are tried this far
+// in.
+#define END_INSET_RAD 0.012
+
 struct engager {
     scene around;
     field_scene in_field;
@@ -19,8 +23,8 @@ typedef struct study {
     const field *grid; // If there is one, lines run along the tool's axis and not along Z.
     basis frame;
     vec3 at_mm;
-    float tip_mm;    // Measured from the top of the blank; 0 in a field.
-    double reach_mm; // Above the tip: there is no material higher.
+    float tip_mm;  // Measured from the top of the blank; 0 in a field.
+    double end_mm; // Along the edge: there is no material higher.
     double ahead_x, ahead_y, run, rise;
     contact_list *contacts;
     bool failed;
@@ -85,6 +89,9 @@ void bite_lines_by_walls(const study *tool, band *part, const points *lines, bit
 
 // The first of the lines on which the band is in material, and its bite; LANES if there is none.
 int first_bitten_line(const study *tool, band *part, const points *lines, bite *out);
+
+// Adds the contacts of a stretch that is not upright, up to `to_mm` along the edge.
+void study_scan_rings(study *tool, const edge_stretch *stretch, double to_mm);
 
 // Looks for a wall beside a stretch of the edge, once its contacts from `first_contact` on are
 // known.

@@ -1,0 +1,281 @@
+// The contacts of a stretch of the edge that is not upright. Each of its bands is a level ring,
+// where all that can change with the angle is whether it is in material.
+#include "stock/engage/study.h"
+
+enum { CURVED_BANDS = 12, FLAT_BANDS = 4, MOST_CHANGES = 2 * LANES * CURVED_BANDS };
+
+// At its ends a stretch only touches the tool's own trail, so they are tried this far in.
+static const double RIM_INSET_MM = 0.01;
+
+typedef struct ring_scan {
+    contact whole;           // All of it that moves into the material.
+    const ring_arc *spread;  // Its first LANES angles.
+    int count;               // Of angles.
+    unsigned tried, changes; // Those in material, and those after which that changes.
+} ring_scan;
+
+typedef struct ring_list {
+    int count, arc_count;
+    ring_scan scans[CURVED_BANDS];
+    ring_arc arcs[2 * CURVED_BANDS];
+} ring_list;
+
+// A ring enters or leaves the material within `width_rad` after `from_rad`.
+typedef struct ring_change {
+    float from_rad, width_rad, radius_mm, z_mm;
+    bool leaves;
+} ring_change;
+
+// For each arc, a bit for each of the angles at which it is in material.
+static void find_solid_lanes(const study *tool, const ring_arc *arcs, int count, unsigned *lanes)
+{
+    if (tool->grid) {
+        field_scene_solid_rings(tool->in_field, arcs, count, lanes);
+    } else {
+        scene_solid_lanes(tool->around, arcs, count, lanes);
+    }
+}
+
+// Abramowitz and Stegun, Handbook of Mathematical Functions, 4.4.46. Good to 3e-8, and made exact
+// at 0.
+static double quick_asin(double sine)
+{
+    double x = fabs(sine);
+    double xx = x * x;
+    double low = (1.5707963050 - 0.2145988016 * x) + xx * (0.0889789874 - 0.0501743046 * x);
+    double high = (0.0308918810 - 0.0170881256 * x) + xx * (0.0066700901 - 0.0012624911 * x);
+    return x > 0 ? copysign(M_PI / 2 - sqrt(greater(1 - x, 0)) * (low + xx * xx * high), sine) : 0;
+}
+
+// A point of the edge moves into the material where the feed has a part along its normal. The ring
+// is left out if none of it does.
+static void add_ring(const study *tool, edge_point at, double from_mm, double to_mm,
+                     ring_list *rings)
+{
+    double outwards = tool->run * at.sine;
+    double backwards = tool->rise * at.cosine;
+    if (outwards - backwards < 1e-3) {
+        return;
+    }
+    double from_rad = backwards <= -outwards ? -M_PI / 2 : quick_asin(backwards / outwards);
+    bool is_long = backwards < -M_SQRT1_2 * outwards; // Over three quarters of a turn.
+    int count = is_long ? 2 * LANES : LANES;
+    double step_rad = (M_PI - 2 * END_INSET_RAD - 2 * from_rad) *
+                      (is_long ? 1.0 / (2 * LANES - 1) : 1.0 / (LANES - 1));
+    ring_arc *arcs = rings->arcs + rings->arc_count;
+    for (int i = 0; i < count / LANES; i++) {
+        arcs[i] = (ring_arc){arc_around(tool, at.radius_mm,
+                                        from_rad + END_INSET_RAD + i * LANES * step_rad, step_rad),
+                             tool->tip_mm + (float)at.height_mm};
+    }
+    rings->arc_count += count / LANES;
+    rings->scans[rings->count++] = (ring_scan){
+        .whole = {(float)from_mm, (float)to_mm, (float)from_rad, (float)(M_PI - from_rad)},
+        .spread = arcs,
+        .count = count};
+}
+
+// Tries every ring at its evenly spread angles, and lists the changes between them.
+static int try_rings(const study *tool, ring_list *rings, ring_change changes[MOST_CHANGES])
+{
+    unsigned lanes[2 * CURVED_BANDS];
+    find_solid_lanes(tool, rings->arcs, rings->arc_count, lanes);
+    int count = 0;
+    for (ring_scan *scan = rings->scans; scan < rings->scans + rings->count; scan++) {
+        const unsigned *own = lanes + (scan->spread - rings->arcs);
+        const line_arc *spread = &scan->spread->lines;
+        scan->tried = own[0] | (scan->count > LANES ? own[1] << LANES : 0);
+        scan->changes = (scan->tried ^ scan->tried >> 1) & ((1U << (scan->count - 1)) - 1);
+        for (unsigned left = scan->changes; left;) {
+            int k = next_lane(&left);
+            changes[count++] = (ring_change){(float)(spread->first_rad + k * spread->step_rad),
+                                             (float)spread->step_rad, spread->radius_mm,
+                                             scan->spread->z_mm, scan->tried >> k & 1};
+        }
+    }
+    return count;
+}
+
+// Changes as they are narrowed. Each has the same number of lanes, which try it at rising angles.
+typedef struct change_lanes {
+    ring_points tried;
+    float from_rad[LANES], width_rad[LANES];
+    float number[LANES]; // Of the lane among its change's, from 1.
+    unsigned leaving;
+} change_lanes;
+
+static unsigned find_solid_points(const study *tool, const ring_points *at, float gap_mm)
+{
+    if (!tool->grid) {
+        return scene_solid_points(tool->around, at, gap_mm);
+    }
+    points lines;
+    ring_point_lines(at, &lines);
+    return field_scene_solid_points(tool->in_field, &lines, at->z_mm, at->lanes);
+}
+
+// Moves each change on past the angles at which it has not come.
+static void advance_changes(change_lanes *all, int each, unsigned changed)
+{
+    if (each == 1) {
+        FOR_EACH_VECTOR(k)
+        {
+            wide step_rad = pick(bits_mask(changed >> k), splat(0), load(all->width_rad + k));
+            store(all->from_rad + k, load(all->from_rad + k) + step_rad);
+        }
+        return;
+    }
+    for (int first = 0; all->tried.lanes >> first; first += each) {
+        float step_rad =
+            (float)__builtin_ctz(changed >> first | 1U << each) * all->width_rad[first];
+        for (int lane = first; lane < first + each; lane++) {
+            all->from_rad[lane] += step_rad;
+        }
+    }
+}
+
+// Narrows up to LANES changes to a sixteenth of their width. Many are halved four times, and a few
+// are split in more parts and fewer rounds.
+static void narrow_changes(const study *tool, ring_change *changes, int count)
+{
+    const int parts = count == 1 ? LANES : 3 * count <= LANES ? 4 : 2;
+    const int each = parts - 1;
+    change_lanes all;
+    all.tried.ahead_x = (float)tool->ahead_x;
+    all.tried.ahead_y = (float)tool->ahead_y;
+    all.tried.lanes = (1U << count * each) - 1;
+    all.leaving = 0;
+    FOR_EACH_VECTOR(k)
+    {
+        store(all.tried.radius_mm + k, splat(changes->radius_mm));
+        store(all.tried.z_mm + k, splat(changes->z_mm));
+        store(all.from_rad + k, splat(changes->from_rad));
+        store(all.width_rad + k, splat(0));
+        store(all.number + k, splat(0));
+    }
+    float gap_mm = 0;
+    for (int i = 0, lane = 0; i < count; i++) {
+        for (int number = 1; number <= each; number++, lane++) {
+            all.tried.radius_mm[lane] = changes[i].radius_mm;
+            all.tried.z_mm[lane] = changes[i].z_mm;
+            all.from_rad[lane] = changes[i].from_rad;
+            all.width_rad[lane] = changes[i].width_rad;
+            all.number[lane] = (float)number;
+            all.leaving |= (unsigned)changes[i].leaves << lane;
+        }
+        gap_mm = greater_float(gap_mm, changes[i].radius_mm * changes[i].width_rad);
+    }
+    const float share = 1 / (float)parts;
+    for (int narrowed = 1; narrowed < LANES; narrowed *= parts) {
+        FOR_EACH_VECTOR(k)
+        {
+            wide width_rad = load(all.width_rad + k) * share;
+            store(all.width_rad + k, width_rad);
+            store(all.tried.angle_rad + k,
+                  load(all.from_rad + k) + load(all.number + k) * width_rad);
+        }
+        gap_mm *= share;
+        advance_changes(&all, each, all.leaving ^ find_solid_points(tool, &all.tried, gap_mm));
+    }
+    for (int i = 0, lane = 0; i < count; i++, lane += each) {
+        changes[i].from_rad = all.from_rad[lane];
+        changes[i].width_rad = all.width_rad[lane];
+    }
+}
+
+// All the rings are asked about together, which lets the processor overlap them.
+static void scan_rings(study *tool, ring_list *rings)
+{
+    ring_change changes[MOST_CHANGES];
+    int count = try_rings(tool, rings, changes);
+    for (int first = 0; first < count; first += LANES) {
+        narrow_changes(tool, changes + first, count - first < LANES ? count - first : LANES);
+    }
+    contact_list *list = tool->contacts;
+    if (!array_reserve(list, list->count + (size_t)(count + rings->count))) {
+        tool->failed = true;
+        return;
+    }
+    // Each stretch between changes is written, and is kept only if it is in material.
+    contact *added = list->items + list->count;
+    const ring_change *next = changes;
+    for (const ring_scan *scan = rings->scans; scan < rings->scans + rings->count; scan++) {
+        contact part = scan->whole;
+        for (unsigned left = scan->changes; left; left &= left - 1, next++) {
+            part.to_rad = next->from_rad + next->width_rad / 2;
+            *added = part;
+            added += next->leaves;
+            part.from_rad = part.to_rad;
+        }
+        part.to_rad = scan->whole.to_rad;
+        *added = part;
+        added += scan->tried >> (scan->count - 1);
+    }
+    list->count = (size_t)(added - list->items);
+}
+
+static unsigned whole_ring_lanes(study *tool, double along_mm)
+{
+    edge_point at = tool_edge_at(tool->edge, along_mm);
+    ring_arc arc = {arc_around(tool, at.radius_mm, 0, 2 * M_PI / LANES),
+                    tool->tip_mm + (float)at.height_mm};
+    unsigned lanes = 0;
+    find_solid_lanes(tool, &arc, 1, &lanes);
+    return lanes;
+}
+
+// A tool that plunges into a smaller hole cuts a ring, which for a reamer is far narrower than a
+// band. Returns where along the edge that ring begins, or else `from_mm`.
+static double hole_wall_mm(study *tool, double from_mm, double to_mm)
+{
+    double outside_mm = to_mm - RIM_INSET_MM;
+    if (tool->run > LEAST_RUN || tool->rise >= 0 || outside_mm < from_mm + RIM_INSET_MM ||
+        whole_ring_lanes(tool, from_mm + RIM_INSET_MM) != 0 ||
+        whole_ring_lanes(tool, outside_mm) != ALL_LANES) {
+        return from_mm;
+    }
+    for (int halving = 0; halving < 10; halving++) {
+        double middle_mm = (from_mm + outside_mm) / 2;
+        *(whole_ring_lanes(tool, middle_mm) ? &outside_mm : &from_mm) = middle_mm;
+    }
+    return (from_mm + outside_mm) / 2;
+}
+
+// The point that is `step_mm` farther along a stretch. On a corner, that turns it by an angle with
+// this sine and cosine.
+static edge_point next_point(const edge_stretch *stretch, edge_point at, double step_mm,
+                             double sine, double cosine)
+{
+    if (stretch->corner_mm == 0) {
+        return (edge_point){at.radius_mm + step_mm * at.cosine, at.height_mm + step_mm * at.sine,
+                            at.sine, at.cosine};
+    }
+    edge_point next = {.sine = at.sine * cosine + at.cosine * sine,
+                       .cosine = at.cosine * cosine - at.sine * sine};
+    next.radius_mm = at.radius_mm + stretch->corner_mm * (next.sine - at.sine);
+    next.height_mm = at.height_mm + stretch->corner_mm * (at.cosine - next.cosine);
+    return next;
+}
+
+void study_scan_rings(study *tool, const edge_stretch *stretch, double to_mm)
+{
+    bool is_flat = stretch->corner_mm == 0 && stretch->start.sine == 0;
+    // A small corner under a tall side adds little, and a typed profile has many stretches.
+    double share = (to_mm - stretch->from_mm) / tool->end_mm;
+    int bands = is_flat ? FLAT_BANDS : (int)clamp(ceil(3 * CURVED_BANDS * share), 1, CURVED_BANDS);
+    double from_mm = hole_wall_mm(tool, stretch->from_mm, to_mm);
+    double length_mm = (to_mm - from_mm) / bands;
+    double turn_rad = stretch->corner_mm > 0 ? length_mm / stretch->corner_mm : 0;
+    double sine = sin(turn_rad);
+    double cosine = cos(turn_rad);
+    edge_point at = tool_edge_at(tool->edge, from_mm + length_mm / 2);
+    ring_list rings;
+    rings.count = rings.arc_count = 0;
+    for (int k = 0; k < bands; k++) {
+        add_ring(tool, at, from_mm + k * length_mm, from_mm + (k + 1) * length_mm, &rings);
+        at = next_point(stretch, at, length_mm, sine, cosine);
+    }
+    if (rings.count > 0) {
+        scan_rings(tool, &rings);
+    }
+}
