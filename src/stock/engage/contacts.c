@@ -81,24 +81,26 @@ static bool stands_above(bite high, bite low)
 
 // Where the rays name only some of a path's chords, a line that passes between those meets false
 // material as high as the stock once was: a skin on an earlier wall, along which the outer lines
-// run, or a pillar on a floor. This tells whether one half of the lines may have met either.
-static bool may_be_false(const band *part, const bite tried[2 * LANES], int half)
+// run, or a pillar on a floor. This tells which of one half of the lines may have met either.
+static unsigned doubtful_lines(const band *part, const bite tried[2 * LANES], int half)
 {
     enum { OUTER_LINES = 5, LAST = 2 * LANES - 1 };
     const int inwards = half ? -1 : 1;
-    bool stands_out = false;
+    unsigned doubtful = 0;
     for (int i = 0, k = half * LAST; i < LANES; i++, k += inwards) {
         bite own = tried[k];
         bite inner = tried[k + inwards];
         if (i < OUTER_LINES && inner.to_mm > 0) {
             // The wall may be only a little higher than the cut.
             bool is_highest = own.to_mm > part->to_mm - 1e-3F && own.to_mm > inner.to_mm + 0.01F;
-            stands_out |= is_highest || stands_above(own, inner);
+            doubtful |= (unsigned)(is_highest || stands_above(own, inner)) << k % LANES;
         } else if (i >= OUTER_LINES) {
-            stands_out |= stands_above(own, tried[k - 2]) && stands_above(own, tried[k + 2]);
+            doubtful |=
+                (unsigned)(stands_above(own, tried[k - 2]) && stands_above(own, tried[k + 2]))
+                << k % LANES;
         }
     }
-    return stands_out;
+    return doubtful;
 }
 
 static void scan_band(study *tool, band *part, double from_rad, double to_rad)
@@ -110,10 +112,15 @@ static void scan_band(study *tool, band *part, double from_rad, double to_rad)
     for (int k = 0; k < count; k += LANES) {
         bite_angles(tool, part, first_rad + k * step_rad, step_rad, 0, false, tried + k);
     }
-    const bool by_walls[2] = {!tool->grid && may_be_false(part, tried, 0),
-                              !tool->grid && may_be_false(part, tried, 1)};
-    for (int k = 0; k < count; k += LANES) {
-        if (by_walls[k / LANES]) {
+    const unsigned doubtful[2] = {doubtful_lines(part, tried, 0), doubtful_lines(part, tried, 1)};
+    bool by_walls[2] = {doubtful[0], doubtful[1]};
+    for (int half = 0, k = 0; half < 2; half++, k += LANES) {
+        if (by_walls[half] && tool->grid) {
+            points lines;
+            spread_lines(tool, part->radius_mm, first_rad + k * step_rad, step_rad, &lines);
+            by_walls[half] = has_false_top(tool, part, &lines, tried + k, doubtful[half]);
+        }
+        if (by_walls[half]) {
             bite_angles(tool, part, first_rad + k * step_rad, step_rad, 0, true, tried + k);
         }
     }

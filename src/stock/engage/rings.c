@@ -2,10 +2,22 @@
 // where all that can change with the angle is whether it is in material.
 #include "stock/engage/study.h"
 
-enum { CURVED_BANDS = 12, FLAT_BANDS = 4, MOST_CHANGES = 2 * LANES * CURVED_BANDS };
+enum {
+    CURVED_BANDS = 12,
+    FLAT_BANDS = 4,
+    LEAST_FITTED_BANDS = 4,
+    MOST_CHANGES = 2 * LANES * CURVED_BANDS
+};
 
 // At its ends a stretch only touches the tool's own trail, so they are tried this far in.
 static const double RIM_INSET_MM = 0.01;
+
+// A contact's ends are found to this share of its length along the edge.
+static const double END_SHARE = 0.01;
+
+typedef struct edge_range {
+    double from_mm, to_mm;
+} edge_range;
 
 typedef struct ring_scan {
     contact whole;           // All of it that moves into the material.
@@ -75,10 +87,14 @@ static void add_ring(const study *tool, edge_point at, double from_mm, double to
         .count = count};
 }
 
-// Tries every ring at its evenly spread angles, and lists the changes between them.
+// Tries every ring at its evenly spread angles, and lists the changes between them. They are asked
+// about together, which lets the processor overlap them.
 static int try_rings(const study *tool, ring_list *rings, ring_change changes[MOST_CHANGES])
 {
     unsigned lanes[2 * CURVED_BANDS];
+    if (rings->count == 0) {
+        return 0;
+    }
     find_solid_lanes(tool, rings->arcs, rings->arc_count, lanes);
     int count = 0;
     for (ring_scan *scan = rings->scans; scan < rings->scans + rings->count; scan++) {
@@ -183,11 +199,8 @@ static void narrow_changes(const study *tool, ring_change *changes, int count)
     }
 }
 
-// All the rings are asked about together, which lets the processor overlap them.
-static void scan_rings(study *tool, ring_list *rings)
+static void add_contacts(study *tool, const ring_list *rings, ring_change *changes, int count)
 {
-    ring_change changes[MOST_CHANGES];
-    int count = try_rings(tool, rings, changes);
     for (int first = 0; first < count; first += LANES) {
         narrow_changes(tool, changes + first, count - first < LANES ? count - first : LANES);
     }
@@ -257,25 +270,115 @@ static edge_point next_point(const edge_stretch *stretch, edge_point at, double 
     return next;
 }
 
+static void lay_rings(const study *tool, const edge_stretch *stretch, edge_range range, int bands,
+                      ring_list *rings)
+{
+    double length_mm = (range.to_mm - range.from_mm) / bands;
+    double turn_rad = stretch->corner_mm > 0 ? length_mm / stretch->corner_mm : 0;
+    double sine = sin(turn_rad);
+    double cosine = cos(turn_rad);
+    edge_point at = tool_edge_at(tool->edge, range.from_mm + length_mm / 2);
+    rings->count = rings->arc_count = 0;
+    for (int k = 0; k < bands; k++) {
+        add_ring(tool, at, range.from_mm + k * length_mm, range.from_mm + (k + 1) * length_mm,
+                 rings);
+        at = next_point(stretch, at, length_mm, sine, cosine);
+    }
+}
+
+static bool cuts_at(const study *tool, double along_mm)
+{
+    ring_list one;
+    one.count = one.arc_count = 0;
+    add_ring(tool, tool_edge_at(tool->edge, along_mm), along_mm, along_mm, &one);
+    unsigned lanes[2] = {0};
+    if (one.count > 0) {
+        find_solid_lanes(tool, one.arcs, one.arc_count, lanes);
+    }
+    return (lanes[0] | lanes[1]) != 0;
+}
+
+// Where a contact ends, between a place on the edge that cuts and one that does not. Its other end
+// is at least as far as `other_mm`.
+static double find_end_mm(const study *tool, double cuts_mm, double clear_mm, double other_mm)
+{
+    enum { MOST_HALVINGS = 8 };
+    for (int k = 0;
+         k < MOST_HALVINGS && fabs(clear_mm - cuts_mm) > END_SHARE * fabs(cuts_mm - other_mm);
+         k++) {
+        double middle_mm = (cuts_mm + clear_mm) / 2;
+        *(cuts_at(tool, middle_mm) ? &cuts_mm : &clear_mm) = middle_mm;
+    }
+    return (cuts_mm + clear_mm) / 2;
+}
+
+// The end that lies within `step_mm`, a band up or down, of the outermost ring that cuts. It may
+// be the limit of the bands.
+static double end_beyond_mm(const study *tool, double ring_mm, double step_mm, double limit_mm,
+                            double other_mm)
+{
+    if (fabs(limit_mm - ring_mm) > fabs(step_mm)) {
+        return find_end_mm(tool, ring_mm, ring_mm + step_mm, other_mm);
+    }
+    double inside_mm = limit_mm - step_mm / 16;
+    return cuts_at(tool, inside_mm) ? limit_mm : find_end_mm(tool, ring_mm, inside_mm, other_mm);
+}
+
+// A band is in material or not as a whole, which misplaces each end of a contact by up to half of
+// one. This returns the part of the bands' range that is in material, where that matters.
+static edge_range range_in_contact(const study *tool, const ring_list *rings, bool is_cone,
+                                   edge_range range, int bands)
+{
+    double band_mm = (range.to_mm - range.from_mm) / bands;
+    const ring_scan *low = rings->scans;
+    const ring_scan *end = rings->scans + rings->count;
+    while (low < end && !low->tried) {
+        low++;
+    }
+    if (low == end) {
+        double tip_mm = range.from_mm + band_mm / 32;
+        if (is_cone && cuts_at(tool, tip_mm)) {
+            range.to_mm = find_end_mm(tool, tip_mm, range.from_mm + band_mm / 2, range.from_mm);
+        }
+        return range;
+    }
+    while (!end[-1].tried) {
+        end--;
+    }
+    double low_mm = low->whole.from_mm + band_mm / 2;
+    double top_mm = end[-1].whole.to_mm - band_mm / 2;
+    // On a corner the arcs shrink towards the ends, which then matter less, unless the contact is
+    // short. But a field's bands run on to a height that depends on its grid.
+    bool ends_matter = is_cone || top_mm - low_mm < 0.3 * (range.to_mm - range.from_mm);
+    bool may_end_lower = top_mm + band_mm < range.to_mm || range.to_mm == tool->end_mm;
+    if (ends_matter || (tool->grid && may_end_lower)) {
+        range.to_mm = end_beyond_mm(tool, top_mm, band_mm, range.to_mm, low_mm);
+    }
+    if (ends_matter) {
+        range.from_mm = end_beyond_mm(tool, low_mm, -band_mm, range.from_mm, range.to_mm);
+    }
+    return range;
+}
+
 void study_scan_rings(study *tool, const edge_stretch *stretch, double to_mm)
 {
     bool is_flat = stretch->corner_mm == 0 && stretch->start.sine == 0;
     // A small corner under a tall side adds little, and a typed profile has many stretches.
     double share = (to_mm - stretch->from_mm) / tool->end_mm;
     int bands = is_flat ? FLAT_BANDS : (int)clamp(ceil(3 * CURVED_BANDS * share), 1, CURVED_BANDS);
-    double from_mm = hole_wall_mm(tool, stretch->from_mm, to_mm);
-    double length_mm = (to_mm - from_mm) / bands;
-    double turn_rad = stretch->corner_mm > 0 ? length_mm / stretch->corner_mm : 0;
-    double sine = sin(turn_rad);
-    double cosine = cos(turn_rad);
-    edge_point at = tool_edge_at(tool->edge, from_mm + length_mm / 2);
+    edge_range range = {hole_wall_mm(tool, stretch->from_mm, to_mm), to_mm};
     ring_list rings;
-    rings.count = rings.arc_count = 0;
-    for (int k = 0; k < bands; k++) {
-        add_ring(tool, at, from_mm + k * length_mm, from_mm + (k + 1) * length_mm, &rings);
-        at = next_point(stretch, at, length_mm, sine, cosine);
+    ring_change changes[MOST_CHANGES];
+    lay_rings(tool, stretch, range, bands, &rings);
+    int count = try_rings(tool, &rings, changes);
+    edge_range fitted = is_flat || bands < LEAST_FITTED_BANDS
+                            ? range
+                            : range_in_contact(tool, &rings, stretch->corner_mm == 0, range, bands);
+    if (fitted.from_mm > range.from_mm || fitted.to_mm < range.to_mm) {
+        lay_rings(tool, stretch, fitted, bands, &rings);
+        count = try_rings(tool, &rings, changes);
     }
     if (rings.count > 0) {
-        scan_rings(tool, &rings);
+        add_contacts(tool, &rings, changes, count);
     }
 }

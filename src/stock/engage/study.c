@@ -90,6 +90,12 @@ void bite_lines(const study *tool, band *part, const points *lines, float within
 
 void bite_lines_by_walls(const study *tool, band *part, const points *lines, bite out[LANES])
 {
+    if (tool->grid) {
+        tool->in_field->tries_all = true;
+        bite_lines(tool, part, lines, 0, out);
+        tool->in_field->tries_all = false;
+        return;
+    }
     unsigned possible = scene_focus(tool->around, lines, part->low_mm);
     // This index is the id of the segment before the sample's, or at a joint the sample's own.
     size_t end =
@@ -100,6 +106,22 @@ void bite_lines_by_walls(const study *tool, band *part, const points *lines, bit
     for (int lane = 0; lane < LANES; lane++) {
         out[lane] = possible >> lane & 1 ? bite_of(&rays[lane], part) : (bite){0};
     }
+}
+
+bool has_false_top(const study *tool, const band *part, const points *lines,
+                   const bite found[LANES], unsigned lanes)
+{
+    float inset_mm = 0.25F * (float)tool->grid->voxel_mm;
+    float heights_mm[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+        float along_mm = greater_float(found[lane].to_mm - inset_mm,
+                                       (found[lane].from_mm + found[lane].to_mm) / 2);
+        heights_mm[lane] = part->low_mm + (along_mm - part->from_mm);
+    }
+    tool->in_field->tries_all = true;
+    unsigned filled = field_scene_solid_points(tool->in_field, lines, heights_mm, lanes);
+    tool->in_field->tries_all = false;
+    return filled != lanes;
 }
 
 static bite bite_one_line(const study *tool, band *part, const points *lines, int lane)

@@ -84,8 +84,13 @@ vec3 point_in_field(const study *tool, const points *lines, int lane, double hei
 void bite_lines(const study *tool, band *part, const points *lines, float within_mm,
                 bite out[LANES]);
 
-// The same on dexels, with more care for walls that were made by many short segments.
+// The same, with more care for walls that were made by many short segments.
 void bite_lines_by_walls(const study *tool, band *part, const points *lines, bite out[LANES]);
+
+// Whether a field has air under the top of what was found on any of `lanes`, once all its segments
+// near the tool are tried. That is far quicker than searching the lines again.
+bool has_false_top(const study *tool, const band *part, const points *lines,
+                   const bite found[LANES], unsigned lanes);
 
 // The first of the lines on which the band is in material, and its bite; LANES if there is none.
 int first_bitten_line(const study *tool, band *part, const points *lines, bite *out);

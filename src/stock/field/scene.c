@@ -418,9 +418,10 @@ static void drop_false_films(field_scene *around, line_probe *probed, ray rays[L
             films |= 1U << lane;
         }
     }
+    bool tried_all = around->tries_all;
     around->tries_all = true;
     films &= films ? ~solid_at(around, probed, middle_mm, films) : 0;
-    around->tries_all = false;
+    around->tries_all = tried_all;
     while (films) {
         ray *line = &rays[next_lane(&films)];
         line->count -= 2;

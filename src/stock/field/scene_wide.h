@@ -56,7 +56,7 @@ KERNEL void look_up(const field_scene *around, unsigned lanes, point_set *tried)
         if (!(within >> first & WHOLE_GROUP)) {
             continue;
         }
-        uint64_t named = 0;
+        uint64_t named = around->tries_all ? UINT64_MAX : 0;
         unsigned unnoted = 0;
 #pragma GCC unroll 8
         for (int k = GROUP_LANES - 1; k >= 0; k--) {
@@ -316,7 +316,7 @@ static unsigned solid_lanes(field_scene *around, line_probe *lines, const float 
     for (int first = 0; first < LANES; first += GROUP_LANES) {
         unsigned noted = tried.noted >> first & WHOLE_GROUP;
         if (noted) {
-            uint64_t named = around->tries_all ? UINT64_MAX : tried.named[first / GROUP_LANES];
+            uint64_t named = tried.named[first / GROUP_LANES];
             filled |= lines_left(around, lines, heights_mm, named, first, noted) << first;
         }
     }
