@@ -57,6 +57,19 @@ add_dependencies(test_cli kerfsim example_slot)
 add_dependencies(test_physics kerfsim)
 add_dependencies(test_lens kerfsim)
 
+# Few processors have AVX-512, so this program runs those kernels without it.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT KERFSIM_SANITIZE)
+  file(GLOB_RECURSE avx512_sources CONFIGURE_DEPENDS ../src/*_avx512.c)
+  add_library(avx512_in_c OBJECT ${avx512_sources} ../src/base/isa.c)
+  set_target_properties(avx512_in_c PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_include_directories(avx512_in_c PRIVATE ../include ../src)
+  target_compile_options(avx512_in_c PRIVATE -O1 -mavx2 -Wno-psabi
+    -include ${CMAKE_CURRENT_SOURCE_DIR}/support/avx512_in_c.h)
+  add_executable(kerfsim-avx512-in-c $<TARGET_OBJECTS:kerfsim>)
+  target_link_libraries(kerfsim-avx512-in-c PRIVATE avx512_in_c kerf_internal PkgConfig::CLI_DEPS)
+  add_dependencies(kerfsim-avx512-in-c kerfsim)
+endif()
+
 add_subdirectory(fuzz)
 
 if(NOT KERFSIM_SANITIZE) # The sanitizers have a malloc of their own.
