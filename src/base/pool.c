@@ -108,7 +108,7 @@ int pool_size(const pool *threads)
 
 void pool_run(pool *threads, size_t count, pool_task *task, void *context)
 {
-    if (count < 2 || !threads || threads->size == 1) {
+    if (count < 2 || threads->size == 1) {
         for (size_t index = 0; index < count; index++) {
             task(context, index, 0);
         }

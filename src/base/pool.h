@@ -15,7 +15,6 @@ void pool_free(pool *threads);
 int pool_size(const pool *threads);
 
 // Runs the task for each index below `count`, started in rising order, and waits for all.
-// Without a pool, the caller runs them.
 void pool_run(pool *threads, size_t count, pool_task *task, void *context);
 
 // The same for items too cheap to hand out singly: each task gets up to `size` in a row.
