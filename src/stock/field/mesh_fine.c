@@ -28,6 +28,14 @@ static const double CREASE_CELL_MM = 0.041;
 // that the commonest parts cost nothing more.
 static const double USUAL_VOXEL_MM = 0.101;
 
+// A tool that turns leaves creases all over the part, and no rapid follows them.
+static bool keeps_creases(const field *grid, size_t segment_index)
+{
+    const tilt *axes = &grid->tilts.items[segment_index];
+    return v3_distance(v3_from_floats(axes->from), v3_from_floats(axes->to)) < 1e-5 &&
+           (grid->voxel_mm > USUAL_VOXEL_MM || !field_is_upright(grid, segment_index));
+}
+
 // The largest cell that follows all that a segment leaves. A sphere falls by 3/8 of the side
 // squared over its radius, from the middle of a cell to a corner.
 static double largest_cell_mm(const field *grid, uint32_t cut_by)
@@ -46,9 +54,8 @@ static double largest_cell_mm(const field *grid, uint32_t cut_by)
                                                             : end->radius_mm);
         has_sharp_rim |= end->corner_mm == 0;
     }
-    bool is_usual = grid->voxel_mm <= USUAL_VOXEL_MM && field_is_upright(grid, segment_index);
     return clamp(sqrt(radius_mm * HOLLOW_MM * 8 / 3), SMALLEST_CELL_MM,
-                 has_sharp_rim && !is_usual ? CREASE_CELL_MM : INFINITY);
+                 has_sharp_rim && keeps_creases(grid, segment_index) ? CREASE_CELL_MM : INFINITY);
 }
 
 mesh_detail detail_sharp(const field *grid)
