@@ -91,15 +91,18 @@ KERNEL trend trend_of(const stroke *path, stroke_kind kind, wide3 at, wide3 star
     return (trend){on_wall, is_ahead, is_left};
 }
 
-// Where the travel is nearly level, the tangent at the moment nearest to the axis is low enough.
+// The tangent at the moment nearest to the axis is low enough where the travel is nearly level,
+// where little is left of the climb, and where even it stays out of the band.
 KERNEL roof searched_roof(const stroke *path, wide3 start, wide3 step, station near, int side)
 {
     roof own = {near.depth - near.rate * near.fraction + wide_greater(near.rate, splat(0)),
                 near.gradient, near.depth};
-    wide_mask is_steep = wide_abs(step.z) > 0.25F * (float)side;
+    float floor = -cube_reach(side) - FIELD_BAND;
+    float tolerance = side > 4 ? CUBE_TOLERANCE : DEPTH_TOLERANCE;
+    wide_mask is_steep = (wide_abs(step.z) > 0.25F * (float)side) &
+                         (own.depth > wide_greater(near.depth + tolerance, splat(floor)));
     if (mask_bits(is_steep)) {
-        roof closer = roof_over(close_in(path, start, step, splat(-cube_reach(side) - FIELD_BAND),
-                                         INFINITY, side > 4 ? CUBE_TOLERANCE : DEPTH_TOLERANCE));
+        roof closer = roof_over(close_in(path, start, step, splat(floor), INFINITY, tolerance));
         own =
             (roof){pick(is_steep, closer.depth, own.depth),
                    pick3(is_steep, closer.slope, own.slope), pick(is_steep, closer.sure, own.sure)};
@@ -246,14 +249,35 @@ static void bound_cubes(const stroke *path, int side, cube_bounds *cubes, int co
 
 // Most blocks near a tool are on a floor or a wall that it has already made. There the upper bound
 // on its depths lies under the lower bound on their distances, and no node need be read.
-KERNEL wide excess_over(const cube_bounds *over, const brick *cells, int first)
+KERNEL wide excess_under(wide depth, wide3 slope, const brick *cells, int first)
 {
-    wide depth = load_children(over->roof[0] + first);
-    wide3 slope = load_rows(over->roof + 1, first);
     wide3 floor = load_rows(cells->floor + 1, first);
     wide3 lean = {slope.x - floor.x, slope.y - floor.y, slope.z - floor.z};
     return wide_lesser(depth + 1.5F * steepness(slope) - load_children(cells->least + first),
                        depth - load_children(cells->floor[0] + first) + 1.5F * steepness(lean));
+}
+
+KERNEL wide excess_over(const cube_bounds *over, const brick *cells, int first)
+{
+    return excess_under(load_children(over->roof[0] + first), load_rows(over->roof + 1, first),
+                        cells, first);
+}
+
+static bool brick_may_exceed(const cube_bounds *parent, int child, const brick *cells, float excess,
+                             float most)
+{
+    const float(*plane)[8] = parent->roof;
+    const wide3 slope = {splat(plane[1][child]), splat(plane[2][child]), splat(plane[3][child])};
+    uint8_t blocks = 0;
+    for (int first = 0; first < 8; first += WIDTH) {
+        wide depth = plane[0][child] + (4 * load(CHILD_X + first) - 2) * slope.x +
+                     (4 * load(CHILD_Y + first) - 2) * slope.y +
+                     (4 * load(CHILD_Z + first) - 2) * slope.z;
+        set_bits(&blocks, first,
+                 (excess_under(depth, slope, cells, first) > excess) &
+                     (load_children(cells->least + first) < most));
+    }
+    return blocks != 0;
 }
 
 static void block_excesses(const cube_bounds *over, const brick *cells, float excesses[8])

@@ -220,5 +220,5 @@ static int64_t cut_bricks(const stroke *path, uint32_t cut_by, const cube_bounds
 
 #define THESE_KERNELS                                                                              \
     {                                                                                              \
-        bound_cubes, cut_bricks, block_excesses, roof_excess, block_depths                         \
+        bound_cubes, cut_bricks, brick_may_exceed, block_excesses, roof_excess, block_depths       \
     }

@@ -391,18 +391,26 @@ static void search_cube(search *state, const zone *area, int number, const cube_
     cube parent = area ? area->cubes[number] : (cube){0};
     int children[8];
     int count = list_children(state, parent, over, side, children);
-    if (count == 0) {
-        return;
+    brick *cells[8] = {0};
+    for (int k = 0; area && side / 2 == BRICK_SIDE && k < count; k++) {
+        cells[k] = zone_fetch_brick(area, 8 * number + 1 + children[k]);
     }
     cube_bounds inner[8];
+    int kept = 0;
+    bool has_edges = seeks_cut_edges(state);
     for (int k = 0; k < count; k++) {
-        inner[k].corner = cube_child(over->corner, side, children[k]);
-        inner[k].cells = area && side / 2 == BRICK_SIDE
-                             ? zone_fetch_brick(area, 8 * number + 1 + children[k])
-                             : NULL;
+        children[kept] = children[k];
+        inner[kept].corner = cube_child(over->corner, side, children[k]);
+        inner[kept].cells = cells[k];
+        kept += !cells[k] || state->kernels->brick_may_exceed(over, children[k], cells[k],
+                                                              has_edges ? -EDGE_SLACK : 0,
+                                                              has_edges ? EDGE_REACH : 0);
     }
-    state->kernels->bound_cubes(&state->own, side / 2, inner, count);
-    for (int k = 0; k < count && is_deeper(state, over->most[children[k]] + BALL_REACH); k++) {
+    if (kept == 0) {
+        return;
+    }
+    state->kernels->bound_cubes(&state->own, side / 2, inner, kept);
+    for (int k = 0; k < kept && is_deeper(state, over->most[children[k]] + BALL_REACH); k++) {
         if (side / 2 > BRICK_SIDE) {
             search_cube(state, parent.cut >> children[k] & 1 ? area : NULL,
                         8 * number + 1 + children[k], &inner[k], side / 2);
@@ -419,6 +427,10 @@ static bool search_zone(void *context, size_t index)
     search *state = context;
     const field *grid = state->grid;
     state->corner = zone_corner(grid, index);
+    if (!grid->zones[index] &&
+        blank_centre(grid, state->corner, ZONE_SIDE) > cube_reach(ZONE_SIDE) + EDGE_REACH) {
+        return true;
+    }
     state->corner_mm = field_point_mm(grid, state->corner.i, state->corner.j, state->corner.k);
     stroke_make(state->path, state->part, state->corner_mm, grid->voxel_mm, &state->own);
     state->own.runs_on = state->starts_clear;

@@ -102,6 +102,10 @@ typedef struct field_kernels {
     // Returns the material that it took, in FULL_NODE.
     int64_t (*cut_bricks)(const stroke *path, uint32_t cut_by, const cube_bounds *bricks,
                           int count);
+    // Whether the depth can exceed the distance by more than `excess`, at a node under `most`. It
+    // needs only the roof that the brick has from its parent, which will do under a flat.
+    bool (*brick_may_exceed)(const cube_bounds *parent, int child, const brick *cells, float excess,
+                             float most);
     // The most by which the depth can exceed the distance at any node, for each block.
     void (*block_excesses)(const cube_bounds *over, const brick *cells, float excesses[8]);
     // A closer bound for one block, of the nodes under `most`, with distances raised to `least`.
