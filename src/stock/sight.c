@@ -5,8 +5,8 @@
 #include "stock/field/lines.h"
 #include "stock/field/readers.h"
 
-// A crossing is found to a 4,096th of a step.
-enum { HALVINGS = 12 };
+// A crossing is found to a 512th of a step.
+enum { HALVINGS = 8 };
 
 static const double LONGEST_STEP_MM = 4;
 

@@ -98,10 +98,6 @@ static void set_columns(scene_stroke *made)
 static bool make_strokes(field_scene *around, segment_id cut_by, kept_segment *out)
 {
     const field *grid = around->grid;
-    // Its neighbours along the path are likely to be wanted soon.
-    __builtin_prefetch(&grid->work->segments.items[cut_by > 2 ? cut_by - 3 : 0].tool);
-    __builtin_prefetch(
-        &grid->work->segments.items[cut_by + 1 < grid->work->segments.count ? cut_by + 1 : 0].tool);
     const tool_body *body = segment_body(grid, cut_by - 1);
     if (!array_reserve(&around->strokes, around->strokes.count + (size_t)body->section_count)) {
         return false;
@@ -158,17 +154,40 @@ static bool add_segment(field_scene *around, segment_id cut_by, uint32_t layers_
         if (!array_reserve(&around->layers, around->layers.count + 1)) {
             return false;
         }
-        around->layers.items[around->layers.count++].bits = 0;
+        scene_layer *added = &around->layers.items[around->layers.count++];
+        added->bits = 0;
+        memset(added->of_form, 0, sizeof added->of_form);
     }
     bool is_new = kept->last_scene != around->number;
     for (uint32_t k = 0; k < kept->stroke_count; k++) {
         scene_layer *vacant = &around->layers.items[layers_with[bit]];
         vacant->strokes[bit] = kept->first_stroke + k;
         vacant->bits |= (uint64_t)is_new << bit;
+        vacant->of_form[around->strokes.items[kept->first_stroke + k].form] |= (uint64_t)is_new
+                                                                               << bit;
         layers_with[bit] += is_new;
     }
     kept->last_scene = around->number;
     return true;
+}
+
+// What is needed for new strokes has mostly left the cache, and is best waited for all at once.
+static void fetch_new_segments(const field_scene *around, const snapshot_part *part)
+{
+    enum { LINE_BYTES = 64 };
+    const field *grid = around->grid;
+    for (uint32_t k = 0; k < part->extra_count; k++) {
+        segment_id cut_by = part->extras[k];
+        if (around->kept[cut_by % KEPT_SEGMENTS].cut_by == cut_by) {
+            continue;
+        }
+        __builtin_prefetch(&grid->work->segments.items[cut_by - 1].tool);
+        __builtin_prefetch(&grid->tilts.items[cut_by - 1]);
+        const char *recent = (const char *)&grid->cutter->recent[(cut_by - 1) % KEPT_SWEEPS];
+        for (size_t at = 0; at < sizeof(tilted_sweep); at += LINE_BYTES) {
+            __builtin_prefetch(recent + at);
+        }
+    }
 }
 
 static bool add_segments(field_scene *around, const snapshot_part *parts, size_t count)
@@ -176,6 +195,9 @@ static bool add_segments(field_scene *around, const snapshot_part *parts, size_t
     uint32_t layers_with[SEGMENT_BITS] = {0};
     around->layers.count = 0;
     around->number++;
+    for (const snapshot_part *part = parts; part < parts + count; part++) {
+        fetch_new_segments(around, part);
+    }
     for (const snapshot_part *part = parts; part < parts + count; part++) {
         for (uint32_t k = 0; k < part->extra_count; k++) {
             if (!add_segment(around, part->extras[k], layers_with)) {
@@ -501,6 +523,7 @@ void field_scene_ray(field_scene *around, const points *lines, int lane, float l
     }
     line_probe probed;
     around->grid->cutter->scenes->begin_lines(around, &copies, low_mm, high_mm, &probed);
+    probed.is_one_line = true;
     float inset_mm = lesser_float(LINE_INSET_MM, (high_mm - low_mm) / 4);
     float last_mm = high_mm - inset_mm;
     float step_mm = STEP_BESIDE * (float)around->grid->voxel_mm;
@@ -528,6 +551,24 @@ void field_scene_ray(field_scene *around, const points *lines, int lane, float l
     }
 }
 
+// In voxels: no deeper than in its cylinder, or over its bottom.
+static float most_depth(const stroke *path, vec3 place)
+{
+    float start[3];
+    float step[3];
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+        start[k] = (float)v3_dot(v3_from_floats(path->start[k]), place) + path->start[k][3];
+        step[k] = (float)v3_dot(v3_from_floats(path->step[k]), place) + path->step[k][3];
+    }
+    float nearest = -(start[0] * step[0] + start[1] * step[1]) /
+                    (step[0] * step[0] + step[1] * step[1] + 1e-12F);
+    nearest = lesser_float(greater_float(nearest, 0), 1);
+    float x = start[0] + nearest * step[0];
+    float y = start[1] + nearest * step[1];
+    return lesser_float(path->radius - sqrtf(x * x + y * y), start[2] + greater_float(step[2], 0));
+}
+
 segment_id field_scene_segment_at(const field_scene *around, vec3 point_mm)
 {
     const field *grid = around->grid;
@@ -543,7 +584,11 @@ segment_id field_scene_segment_at(const field_scene *around, vec3 point_mm)
     for (size_t k = 0; k < around->layers.count; k++) {
         const scene_layer *named = &around->layers.items[k];
         for (uint64_t left = named->bits & (bits ? bits : UINT64_MAX); left; left &= left - 1) {
-            segment_id cut_by = around->strokes.items[named->strokes[__builtin_ctzll(left)]].cut_by;
+            const scene_stroke *cut = &around->strokes.items[named->strokes[__builtin_ctzll(left)]];
+            if ((most_depth(&cut->path, at) + 0.01) * grid->voxel_mm < best_mm) {
+                continue;
+            }
+            segment_id cut_by = cut->cut_by;
             double depth_mm = field_surface_distance_mm(grid, cut_by, point_mm, NULL);
             if (depth_mm > best_mm || (depth_mm == best_mm && cut_by < best)) {
                 best_mm = depth_mm;

@@ -36,7 +36,7 @@ typedef struct zone_shot {
 enum { GROUP_LANES = 8, GROUPS = LANES / GROUP_LANES };
 
 // The commonest sections have shorter tests. Both have no top.
-typedef enum section_form { FORM_BALL, FORM_FLAT, FORM_OTHER } section_form;
+typedef enum section_form { FORM_BALL, FORM_FLAT, FORM_OTHER, FORMS } section_form;
 
 typedef struct scene_stroke {
     section_form form;
@@ -54,7 +54,7 @@ typedef struct scene_stroke {
 
 // Strokes by their segments' bits. Those that share a bit lie in different layers.
 typedef struct scene_layer {
-    uint64_t bits;
+    uint64_t bits, of_form[FORMS];
     // For each group of the lines that are being searched: the strokes that have not been compared
     // with them yet, and those that they are not known to miss.
     uint64_t unseen[GROUPS], may_meet[GROUPS];
@@ -147,6 +147,7 @@ typedef struct line_probe {
     // The heights that they may be asked about, and those between which they are in the scene's
     // box.
     float low_mm, high_mm, enter_mm, leave_mm;
+    bool is_one_line; // Then what is known of the first group serves both.
 } line_probe;
 
 // The least that a place's distance from the blank is, which is negative inside it.

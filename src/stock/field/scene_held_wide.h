@@ -59,22 +59,23 @@ KERNEL unsigned held_by_any(const stroke *path, wide3 start, wide3 step, unsigne
 }
 
 // Of points that start and travel so in the stroke's frame.
-KERNEL unsigned travels_held(const scene_stroke *cut, wide3 start, wide3 step, unsigned lanes,
-                             float least)
+KERNEL unsigned travels_held(const scene_stroke *cut, section_form form, wide3 start, wide3 step,
+                             unsigned lanes, float least)
 {
-    return cut->form == FORM_BALL   ? held_by_ball(cut, start, step, lanes)
-           : cut->form == FORM_FLAT ? held_by_flat(cut, start, step, least)
-                                    : held_by_any(&cut->path, start, step, lanes, least);
+    return form == FORM_BALL   ? held_by_ball(cut, start, step, lanes)
+           : form == FORM_FLAT ? held_by_flat(cut, start, step, least)
+                               : held_by_any(&cut->path, start, step, lanes, least);
 }
 
 // Of places in the scene. A ball is the same however it is turned, so under its centre they need
 // not be put in its frame.
-KERNEL unsigned places_held(const scene_stroke *cut, wide3 at, unsigned lanes, float least)
+KERNEL unsigned places_held(const scene_stroke *cut, section_form form, wide3 at, unsigned lanes,
+                            float least)
 {
     const stroke *path = &cut->path;
-    if (cut->form != FORM_BALL) {
-        return travels_held(cut, rows_times(path->start, at), rows_times(path->step, at), lanes,
-                            least);
+    if (form != FORM_BALL) {
+        return travels_held(cut, form, rows_times(path->start, at), rows_times(path->step, at),
+                            lanes, least);
     }
     wide3 gap = {cut->centre[0] - at.x, cut->centre[1] - at.y, cut->centre[2] - at.z};
     wide3 travel = {splat(cut->travel[0]), splat(cut->travel[1]), splat(cut->travel[2])};

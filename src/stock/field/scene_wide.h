@@ -95,24 +95,34 @@ KERNEL wide foot_of(const field_scene *around, const points *lines, int first, i
     return load(lines->x_mm + first) * row[0] + load(lines->y_mm + first) * row[1] + row[3];
 }
 
+// Which of a group's `lanes` the strokes of one form hold. A loop for each form keeps the common
+// ones short.
+KERNEL unsigned points_held(const field_scene *around, const scene_layer *some, section_form form,
+                            const point_set *tried, int first, unsigned lanes)
+{
+    unsigned held = 0;
+    for (uint64_t bits = tried->named[first / GROUP_LANES] & some->of_form[form]; bits;
+         bits &= bits - 1) {
+        const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
+        FOR_VECTORS_OF_GROUP(k)
+        {
+            held |= places_held(cut, form, load3(tried->at, first + k), lanes >> k & WHOLE_VECTOR,
+                                around->least)
+                    << k;
+        }
+    }
+    return held;
+}
+
 // Which of a group's `lanes` no stroke holds.
 KERNEL unsigned points_left(const field_scene *around, const point_set *tried, int first,
                             unsigned lanes)
 {
     for (const scene_layer *some = around->layers.items, *end = some + around->layers.count;
          some < end && lanes; some++) {
-        unsigned held = 0;
-        for (uint64_t bits = tried->named[first / GROUP_LANES] & some->bits; bits;
-             bits &= bits - 1) {
-            const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
-            FOR_VECTORS_OF_GROUP(k)
-            {
-                held |= places_held(cut, load3(tried->at, first + k), lanes >> k & WHOLE_VECTOR,
-                                    around->least)
-                        << k;
-            }
-        }
-        lanes &= ~held;
+        lanes &= ~(points_held(around, some, FORM_BALL, tried, first, lanes) |
+                   points_held(around, some, FORM_FLAT, tried, first, lanes) |
+                   points_held(around, some, FORM_OTHER, tried, first, lanes));
     }
     return lanes;
 }
@@ -182,6 +192,7 @@ static void begin_lines(field_scene *around, const points *lines, float low_mm, 
         store(out->asked_mm + k, splat(0));
         store(out->blank_mm + k, splat(0));
     }
+    out->is_one_line = false;
     out->enter_mm = lane_least(enter_mm);
     out->leave_mm = -lane_least(-leave_mm);
     out->low_mm = greater_float(low_mm, out->enter_mm);
@@ -238,39 +249,51 @@ KERNEL bool show_lines(const field_scene *around, const line_probe *lines, int f
     return missed != WHOLE_GROUP;
 }
 
+// As points_held, for the lines at these heights and strokes that have been shown them.
+KERNEL unsigned lines_held(const field_scene *around, const scene_layer *some, section_form form,
+                           uint64_t bits, int group, const float heights_mm[GROUP_LANES],
+                           unsigned lanes)
+{
+    unsigned held = 0;
+    for (bits &= some->of_form[form]; bits; bits &= bits - 1) {
+        const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
+        FOR_VECTORS_OF_GROUP(k)
+        {
+            wide own[6];
+#pragma GCC unroll 6
+            for (int row = 0; row < 6; row++) {
+                own[row] =
+                    load(cut->feet[group][row] + k) + load(heights_mm + k) * cut->per_mm[row];
+            }
+            held |= travels_held(cut, form, (wide3){own[0], own[1], own[2]},
+                                 (wide3){own[3], own[4], own[5]}, lanes >> k & WHOLE_VECTOR,
+                                 around->least)
+                    << k;
+        }
+    }
+    return held;
+}
+
 // As points_left, for the lines at these heights.
 KERNEL unsigned lines_left(field_scene *around, const line_probe *lines,
                            const float heights_mm[LANES], uint64_t named, int first, unsigned lanes)
 {
-    int group = first / GROUP_LANES;
+    int group = lines->is_one_line ? 0 : first / GROUP_LANES;
     for (scene_layer *some = around->layers.items, *end = some + around->layers.count;
          some < end && lanes; some++) {
         for (uint64_t bits = named & some->unseen[group]; bits; bits &= bits - 1) {
             int bit = __builtin_ctzll(bits);
             some->may_meet[group] |=
-                (uint64_t)show_lines(around, lines, first,
+                (uint64_t)show_lines(around, lines, group * GROUP_LANES,
                                      &around->strokes.items[some->strokes[bit]])
                 << bit;
         }
         some->unseen[group] &= ~named;
-        unsigned held = 0;
-        for (uint64_t bits = named & some->may_meet[group]; bits; bits &= bits - 1) {
-            const scene_stroke *cut = &around->strokes.items[some->strokes[__builtin_ctzll(bits)]];
-            FOR_VECTORS_OF_GROUP(k)
-            {
-                wide own[6];
-#pragma GCC unroll 6
-                for (int row = 0; row < 6; row++) {
-                    own[row] = load(cut->feet[group][row] + k) +
-                               load(heights_mm + first + k) * cut->per_mm[row];
-                }
-                held |= travels_held(cut, (wide3){own[0], own[1], own[2]},
-                                     (wide3){own[3], own[4], own[5]}, lanes >> k & WHOLE_VECTOR,
-                                     around->least)
-                        << k;
-            }
-        }
-        lanes &= ~held;
+        uint64_t near = named & some->may_meet[group];
+        const float *own_mm = heights_mm + first;
+        lanes &= ~(lines_held(around, some, FORM_BALL, near, group, own_mm, lanes) |
+                   lines_held(around, some, FORM_FLAT, near, group, own_mm, lanes) |
+                   lines_held(around, some, FORM_OTHER, near, group, own_mm, lanes));
     }
     return lanes;
 }
