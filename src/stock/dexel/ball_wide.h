@@ -86,24 +86,16 @@ typedef struct meetings {
     int count;
 } meetings;
 
-// Lists the blocks of a set, with no meetings yet. Those with several layers go to `layered`.
-KERNEL void begin_meetings(const cut *task, const block_set *blocks, block_set *layered,
-                           meetings *out)
+// Lists the blocks of a set, with no meetings yet.
+KERNEL void begin_meetings(const cut *task, const block_set *blocks, meetings *out)
 {
-    const dexels *grid = task->view.work->dexels;
     met_block *next = out->met;
     for (unsigned word = 0; word < SET_WORDS; word++) {
         for (uint64_t left = blocks->words[word]; left; left &= left - 1) {
             unsigned number = word * 64 + (unsigned)__builtin_ctzll(left);
-            tile *patch = task->view.area->tiles[number / LANES];
-            bundle *rays = &patch->blocks[number % LANES];
-            if (patch->may_have_layers && rays->below) {
-                add_blocks(layered, (int)(number / LANES), 1U << number % LANES);
-            } else {
-                *next++ =
-                    (met_block){&rays->top, grid->columns_mm[(number >> 2 & 12) | (number & 3)],
-                                grid->rows_mm[word * 4 + (number >> 2 & 3)], number};
-            }
+            *next++ =
+                (met_block){&task->view.area->tiles[number / LANES]->blocks[number % LANES].top,
+                            block_columns_mm(task, number), block_rows_mm(task, number), number};
         }
     }
     out->block_count = (int)(next - out->met);

@@ -24,6 +24,7 @@ typedef struct pass {
     const tool_section *sections; // These three stand for the body's own.
     int section_count;
     bool undercuts;
+    bool nears_floor; // It may empty a ray.
     float cell_mm, floor_mm, slack_mm;
     float sharp_floor_mm; // No wall or groove of this segment is lower.
     float start_mm;       // Along the path; what the tool met up to here is gone. Or -INFINITY.
@@ -42,6 +43,21 @@ KERNEL void child_centres(const pass *now, cell corner, int size, points *out)
               (load(CHILD_ROW + k) * (float)size + (float)(corner.j - now->middle_j)) *
                   now->cell_mm);
     }
+}
+
+// Unlike memcpy, it lets the lanes stay in registers.
+KERNEL void copy_lanes(void *to, const void *from)
+{
+    FOR_EACH_VECTOR(k)
+    {
+        store((float *)to + k, load((const float *)from + k));
+    }
+}
+
+KERNEL void block_centres(const cut *task, unsigned number, points *out)
+{
+    copy_lanes(out->x_mm, block_columns_mm(task, number));
+    copy_lanes(out->y_mm, block_rows_mm(task, number));
 }
 
 // Whether a ball was lowest on a line before it came to some place. The line is `along` past that
@@ -70,31 +86,38 @@ KERNEL wide_mask left_behind(const pass *now, const station *line, float margin_
 }
 
 // A height that the segment stays above within `margin_mm` of each line, wherever it is new.
-KERNEL wide segment_floor(const pass *now, const station *line, wide distance, float margin_mm)
+KERNEL wide segment_floor(const pass *now, const station *line, float margin_mm)
 {
-    wide low = tip_floor(&now->path, line, now->body->radius_mm + margin_mm) +
-               body_floor(now->sections, now->section_count,
-                          wide_greater(distance - margin_mm, splat(0))) +
-               LEAST_CUT_MM;
+    wide rise;
+    if (now->section_count == 1 && now->sections->under.kind == CAP_FLAT) { // It needs no root.
+        float reach_mm = now->sections->under.radius_mm + margin_mm;
+        rise = pick(line->distance2 <= reach_mm * reach_mm, splat(now->sections->bottom_mm),
+                    splat(INFINITY));
+    } else {
+        rise = body_floor(now->sections, now->section_count,
+                          wide_greater(wide_sqrt(line->distance2) - margin_mm, splat(0)));
+    }
+    wide low = tip_floor(&now->path, line, now->body->radius_mm + margin_mm) + rise + LEAST_CUT_MM;
     return pick(left_behind(now, line, margin_mm), splat(INFINITY), low);
 }
 
 // The lines within `margin_mm` of which there may be a wall or a groove of this segment that lasts.
 KERNEL wide_mask sharp_lanes(const pass *now, const points *lines, int k, const station *line,
-                             wide distance, float margin_mm)
+                             float margin_mm)
 {
     const sweep *path = &now->path;
-    wide farthest = distance;
+    wide farthest2 = line->distance2;
     if (fabsf(path->slope) > STEEP_MOVE_SLOPE) {
         wide from_low_end = line->along - (path->slope > 0 ? path->first_mm : path->last_mm);
-        farthest = now->undercuts
-                       ? distance + (path->last_mm - path->first_mm)
-                       : wide_sqrt(from_low_end * from_low_end + line->across * line->across);
+        wide farthest = wide_sqrt(line->distance2) + (path->last_mm - path->first_mm);
+        farthest2 = now->undercuts ? farthest * farthest
+                                   : from_low_end * from_low_end + line->across * line->across;
     }
     wide_mask sharp = {0};
     for (int i = 0; i < now->body->ring_count; i++) {
-        ring walls = now->body->sharp_rings[i];
-        sharp |= (distance < walls.to_mm + margin_mm) & (farthest > walls.from_mm - margin_mm);
+        float from_mm = now->body->sharp_rings[i].from_mm - margin_mm;
+        float to_mm = now->body->sharp_rings[i].to_mm + margin_mm;
+        sharp |= (line->distance2 < to_mm * to_mm) & (farthest2 > from_mm * fabsf(from_mm));
     }
     float within_mm = now->recut_radius_mm - margin_mm;
     if (within_mm > 0) {
@@ -121,8 +144,7 @@ KERNEL unsigned children_in_reach(const pass *now, cell corner, int size,
     FOR_EACH_VECTOR(k)
     {
         station line = station_of(&now->path, &centres, k);
-        wide low = segment_floor(now, &line, wide_sqrt(line.distance2),
-                                 HALF_DIAGONAL * (float)size * now->cell_mm);
+        wide low = segment_floor(now, &line, HALF_DIAGONAL * (float)size * now->cell_mm);
         wide peak = load(peak_mm + k);
         wide sharp = wide_greater(low, splat(now->sharp_floor_mm));
         reached |=
@@ -141,12 +163,16 @@ KERNEL unsigned lower_tops(const pass *now, segment_id cut_by, layer *top, const
         wide old = load(top->z_mm + k);
         wide z = load(z_mm + k);
         wide_mask cuts = z < old - LEAST_CUT_MM;
-        wide_mask through = z - now->floor_mm < LEAST_SPAN_MM;
-        wide lost = (old - pick(through, splat(now->floor_mm), z)) * weight;
+        wide lost = (old - z) * weight;
+        if (now->nears_floor) {
+            wide_mask through = z - now->floor_mm < LEAST_SPAN_MM;
+            lost = (old - pick(through, splat(now->floor_mm), z)) * weight;
+            z = pick(through, splat(-INFINITY), z);
+        }
         wide_mask counts = counted == ALL_LANES ? cuts : cuts & bits_mask(counted >> k);
         store(removed_mm + k, load(removed_mm + k) + (wide)((wide_mask)lost & counts));
         store(top->segment_ids + k, pick(cuts, splat_id(cut_by), load(top->segment_ids + k)));
-        store(top->z_mm + k, pick(cuts, pick(through, splat(-INFINITY), z), old));
+        store(top->z_mm + k, pick(cuts, z, old));
         changed |= mask_bits(cuts) << k;
     }
     return changed;

@@ -326,7 +326,7 @@ static bool cut_chain(cut *task, chain *run)
                           BLOCK_CELLS, &centres);
             unsigned lanes =
                 blocks_under(&whole, &centres, patch->peak_mm) & ~patch->refined_blocks;
-            if (patch->sharers > 0 && lanes && !view_own_tile(&task->view, index)) {
+            if (layered_blocks(patch, lanes) || (lanes && !view_own_tile(&task->view, index))) {
                 return false;
             }
             add_blocks(&under, index, lanes);
@@ -336,11 +336,7 @@ static bool cut_chain(cut *task, chain *run)
         return false;
     }
     meetings all;
-    block_set layered = {0};
-    begin_meetings(task, &under, &layered, &all);
-    if (has_blocks(&layered)) {
-        return false;
-    }
+    begin_meetings(task, &under, &all);
     if (all.block_count > 0) {
         run->touching = find_meetings(&whole, &each, &all);
         memset(run->removed_mm, 0, sizeof run->removed_mm);

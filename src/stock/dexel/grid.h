@@ -124,6 +124,17 @@ static inline bundle *tile_fine_rays(const tile *patch, int block, int lane)
     return patch->refined[block] >> lane & 1 ? patch->fine[block]->rays[lane] : NULL;
 }
 
+// Those of some blocks whose coarse rays have several layers.
+static inline unsigned layered_blocks(const tile *patch, unsigned blocks)
+{
+    unsigned layered = 0;
+    for (unsigned left = patch->may_have_layers ? blocks : 0; left;) {
+        int block = next_lane(&left);
+        layered |= (unsigned)(patch->blocks[block].below != NULL) << block;
+    }
+    return layered;
+}
+
 // Whether the blank is a box, and a square of cells lies wholly over it.
 static inline bool box_holds(const stock *work, cell corner, int size)
 {

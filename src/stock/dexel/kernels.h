@@ -3,6 +3,14 @@
 
 #include "stock/dexel/scene.h"
 
+// Lines that were tested against all of a region's first `segment_count` segments, and the segment
+// that is lowest on each. A tool on its way down asks about the same wall again and again.
+typedef struct tested_lines {
+    points lines;
+    size_t segment_count;
+    layer lowest;
+} tested_lines;
+
 // A region while a thread works on it.
 typedef struct region_view {
     const stock *work;
@@ -14,6 +22,7 @@ typedef struct region_view {
     bool failed;    // Memory ran out.
     bool searched;  // The observer has looked for material since this was last cleared.
     double lift_mm; // The most that dexel_lift_mm has found here in this batch.
+    tested_lines tested;
 } region_view;
 
 // The low edge of a column or row of cells, from the region's centre.
@@ -84,11 +93,6 @@ static inline void add_blocks(block_set *set, int index, unsigned blocks)
     set->words[index / TILES_IN_WORD] |= (uint64_t)blocks << index % TILES_IN_WORD * LANES;
 }
 
-static inline bool has_blocks(const block_set *set)
-{
-    return set->words[0] | set->words[1] | set->words[2] | set->words[3];
-}
-
 static inline unsigned blocks_of_tile(const block_set *set, int index)
 {
     return set->words[index / TILES_IN_WORD] >> index % TILES_IN_WORD * LANES & ALL_LANES;
@@ -127,6 +131,17 @@ static inline cell block_corner(const cut *task, unsigned number)
 {
     return child_corner(child_corner(task->view.corner, (int)(number / LANES), TILE_CELLS),
                         (int)(number % LANES), BLOCK_CELLS);
+}
+
+// The X and the Y of a block's rays.
+static inline const float *block_columns_mm(const cut *task, unsigned number)
+{
+    return task->view.work->dexels->columns_mm[(number >> 2 & 12) | (number & 3)];
+}
+
+static inline const float *block_rows_mm(const cut *task, unsigned number)
+{
+    return task->view.work->dexels->rows_mm[(number >> 4 & 12) | (number >> 2 & 3)];
 }
 
 // A segment of the task's tool, as seen from its region.

@@ -49,28 +49,50 @@ KERNEL wide cutter_underside(const probe_cutter *cutter, const station *line)
     return body_underside(body->sections, body->section_count, &cutter->path, line);
 }
 
-static __attribute__((noinline)) void undersides(const probe *local, const points *lines,
-                                                 layer *top)
+KERNEL void keep_lowest(const probe_cutter *cutter, const tool_section *sections, int section_count,
+                        const points *lines, wide lowest[LANES / WIDTH], wide ids[LANES / WIDTH])
 {
     FOR_EACH_VECTOR(k)
     {
-        store(top->z_mm + k, splat(INFINITY));
-        store(top->segment_ids + k, splat_id(0));
+        station line = station_of(&cutter->path, lines, k);
+        wide z = body_underside(sections, section_count, &cutter->path, &line);
+        ids[k / WIDTH] = pick(z < lowest[k / WIDTH], splat_id(cutter->cut_by), ids[k / WIDTH]);
+        lowest[k / WIDTH] = wide_lesser(z, lowest[k / WIDTH]);
     }
-    const probe_cutter *cutters = local->cutters.items;
+}
+
+static __attribute__((noinline)) void undersides(const probe *local, const points *lines,
+                                                 layer *top)
+{
+    wide lowest[LANES / WIDTH];
+    wide ids[LANES / WIDTH];
+    FOR_EACH_VECTOR(k)
+    {
+        lowest[k / WIDTH] = splat(INFINITY);
+        ids[k / WIDTH] = splat_id(0);
+    }
     for (size_t i = 0; i < local->cutters.count; i++) {
-        if (cutters[i].body->undercuts) {
+        const probe_cutter *cutter = &local->cutters.items[i];
+        const tool_body *body = cutter->body;
+        if (body->undercuts) {
             continue;
         }
-        FOR_EACH_VECTOR(k)
-        {
-            station line = station_of(&cutters[i].path, lines, k);
-            wide z = cutter_underside(&cutters[i], &line);
-            wide old = load(top->z_mm + k);
-            store(top->segment_ids + k,
-                  pick(z < old, splat_id(cutters[i].cut_by), load(top->segment_ids + k)));
-            store(top->z_mm + k, wide_lesser(z, old));
+        // The commonest tools have the other shapes compiled out.
+        tool_section only = body->sections[0];
+        if (body->section_count == 1 && only.under.kind == CAP_BALL) {
+            only.under.kind = CAP_BALL;
+            keep_lowest(cutter, &only, 1, lines, lowest, ids);
+        } else if (body->section_count == 1 && only.under.kind == CAP_FLAT) {
+            only.under.kind = CAP_FLAT;
+            keep_lowest(cutter, &only, 1, lines, lowest, ids);
+        } else {
+            keep_lowest(cutter, body->sections, body->section_count, lines, lowest, ids);
         }
+    }
+    FOR_EACH_VECTOR(k)
+    {
+        store(top->z_mm + k, lowest[k / WIDTH]);
+        store(top->segment_ids + k, ids[k / WIDTH]);
     }
 }
 

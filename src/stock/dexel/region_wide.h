@@ -5,6 +5,26 @@
 #include "stock/dexel/ball_wide.h"
 #include "stock/dexel/rough_wide.h"
 
+KERNEL float lowest_tip_mm(const sweep *path)
+{
+    return path->z_mm + path->slope * (path->slope > 0 ? path->first_mm : path->last_mm);
+}
+
+// The children, each `size` cells wide, in which the segment may leave a wall or a groove.
+KERNEL unsigned sharp_children(const pass *now, cell corner, int size)
+{
+    points centres;
+    child_centres(now, corner, size, &centres);
+    wide_mask sharp[LANES / WIDTH];
+    FOR_EACH_VECTOR(k)
+    {
+        station line = station_of(&now->path, &centres, k);
+        sharp[k / WIDTH] =
+            sharp_lanes(now, &centres, k, &line, HALF_DIAGONAL * (float)size * now->cell_mm);
+    }
+    return lanes_of(sharp);
+}
+
 // The blocks in which the segment can only lower the tops of coarse rays, if they have one layer.
 KERNEL unsigned smooth_blocks(const pass *now, const tile *patch, cell corner)
 {
@@ -14,28 +34,20 @@ KERNEL unsigned smooth_blocks(const pass *now, const tile *patch, cell corner)
         sharp |= mask_bits(now->sharp_floor_mm - now->slack_mm < load(patch->peak_mm + k)) << k;
     }
     if (sharp && now->body->flat_mm > BLOCK_CELLS * now->cell_mm) {
-        points centres;
-        child_centres(now, corner, BLOCK_CELLS, &centres);
-        FOR_EACH_VECTOR(k)
-        {
-            station line = station_of(&now->path, &centres, k);
-            sharp &= ~(mask_bits(~sharp_lanes(now, &centres, k, &line, wide_sqrt(line.distance2),
-                                              HALF_DIAGONAL * BLOCK_CELLS * now->cell_mm))
-                       << k);
-        }
+        sharp &= sharp_children(now, corner, BLOCK_CELLS);
     }
     return now->undercuts ? 0 : ~(sharp | patch->refined_blocks);
 }
 
-// The blocks that lie wholly under the flat where a falling move ends.
-KERNEL unsigned floor_blocks(const pass *now, cell corner)
+// The children, each `size` cells wide, that lie wholly under the flat where a falling move ends.
+KERNEL unsigned floor_children(const pass *now, cell corner, int size)
 {
-    float within_mm = now->body->flat_mm - HALF_DIAGONAL * BLOCK_CELLS * now->cell_mm;
+    float within_mm = now->body->flat_mm - HALF_DIAGONAL * (float)size * now->cell_mm;
     if (now->path.slope >= 0 || within_mm <= 0) {
         return 0;
     }
     points centres;
-    child_centres(now, corner, BLOCK_CELLS, &centres);
+    child_centres(now, corner, size, &centres);
     unsigned under = 0;
     FOR_EACH_VECTOR(k)
     {
@@ -47,80 +59,94 @@ KERNEL unsigned floor_blocks(const pass *now, cell corner)
     return under;
 }
 
-// Each chord of a helix lowers the whole floor again, but to one height. Returns the blocks done.
-KERNEL unsigned cut_floor_blocks(cut *task, const pass *now, tile *patch, unsigned blocks)
+// The usual case of lower_tops on a floor. False, with nothing done, unless every ray is cut.
+KERNEL bool lower_all_tops(segment_id cut_by, layer *top, float z_mm, float removed_mm[LANES])
 {
-    float z_mm[LANES];
-    float removed_mm[LANES];
-    memcpy(removed_mm, task->removed_mm, sizeof removed_mm);
+    wide lowest = load(top->z_mm);
     FOR_EACH_VECTOR(k)
     {
-        store(z_mm + k, splat(now->path.z_mm + now->path.last_mm * now->path.slope));
+        lowest = k > 0 ? wide_lesser(lowest, load(top->z_mm + k)) : lowest;
     }
-    for (unsigned left = blocks; left;) {
-        int block = next_lane(&left);
-        layer *top = &patch->blocks[block].top;
-        if (patch->blocks[block].below) {
-            blocks &= ~(1U << block);
-            continue;
-        }
-        unsigned lanes = lower_tops(now, task->cut_by, top, z_mm, 1, ALL_LANES, removed_mm);
-        patch->sloped[block] &= (uint16_t)~lanes;
-        set_peak(patch, block, lanes == ALL_LANES ? top->z_mm[0] : highest(top->z_mm),
-                 patch->sloped[block]);
+    if (mask_bits(z_mm >= lowest - LEAST_CUT_MM)) {
+        return false;
     }
-    memcpy(task->removed_mm, removed_mm, sizeof removed_mm);
-    return blocks;
+    FOR_EACH_VECTOR(k)
+    {
+        store(removed_mm + k, load(removed_mm + k) + (load(top->z_mm + k) - z_mm));
+        store(top->z_mm + k, splat(z_mm));
+        store(top->segment_ids + k, splat_id(cut_by));
+    }
+    return true;
 }
 
-KERNEL void cut_smooth_blocks(cut *task, const pass *now, const block_set *blocks,
-                              block_set *layered)
+// Each chord of a helix lowers the whole floor again, but to one height.
+KERNEL void cut_floor_blocks(cut *task, const pass *now, tile *patch, unsigned blocks)
 {
-    tile *const *tiles = task->view.area->tiles;
-    uint8_t numbers[REGION_BLOCKS];
-    _Alignas(wide) float z_mm[REGION_BLOCKS][LANES];
-    uint16_t level[REGION_BLOCKS];
-    int count = list_blocks(blocks, numbers);
-    for (int first = 0; first < count; first += MOST_STAGED) {
-        _Alignas(wide) points centres[MOST_STAGED];
-        int staged = count - first < MOST_STAGED ? count - first : MOST_STAGED;
-        for (int i = 0; i < staged; i++) {
-            child_centres(now, block_corner(task, numbers[first + i]), 1, &centres[i]);
-            level[first + i] = (uint16_t)level_lanes(now, &centres[i]);
-        }
-        find_segment_undersides(now, centres, staged, z_mm + first);
-    }
-    uint8_t changed[REGION_BLOCKS];
-    int changed_count = 0;
-    for (int i = 0; i < count; i++) {
-        const bundle *rays = &tiles[numbers[i] / LANES]->blocks[numbers[i] % LANES];
-        if (rays->below) {
-            add_blocks(layered, numbers[i] / LANES, 1U << numbers[i] % LANES);
-        } else {
-            changed[changed_count] = (uint8_t)i;
-            changed_count += is_under_any(&rays->top, z_mm[i]);
-        }
+    float z_mm[LANES];
+    FOR_EACH_VECTOR(k)
+    {
+        store(z_mm + k, splat(lowest_tip_mm(&now->path)));
     }
     float removed_mm[LANES];
-    memcpy(removed_mm, task->removed_mm, sizeof removed_mm);
-    for (int k = 0; k < changed_count; k++) {
-        int i = changed[k];
-        tile *patch = tiles[numbers[i] / LANES];
-        int block = numbers[i] % LANES;
+    copy_lanes(removed_mm, task->removed_mm);
+    const segment_id cut_by = task->cut_by;
+    unsigned sloped = patch->sloped_blocks & ~blocks;
+    while (blocks) {
+        int block = next_lane(&blocks);
         layer *top = &patch->blocks[block].top;
-        unsigned lanes = lower_tops(now, task->cut_by, top, z_mm[i], 1, ALL_LANES, removed_mm);
-        float peak_mm = highest(top->z_mm);
-        patch->sloped[block] = (uint16_t)((patch->sloped[block] & ~lanes) | (lanes & ~level[i]));
-        set_peak(patch, block, peak_mm, patch->sloped[block]);
+        if (!now->nears_floor && lower_all_tops(cut_by, top, z_mm[0], removed_mm)) {
+            patch->sloped[block] = 0;
+            patch->peak_mm[block] = z_mm[0];
+            continue;
+        }
+        unsigned lanes = lower_tops(now, cut_by, top, z_mm, 1, ALL_LANES, removed_mm);
+        patch->sloped[block] &= (uint16_t)~lanes;
+        patch->peak_mm[block] = highest(top->z_mm);
+        sloped |= (unsigned)(patch->sloped[block] != 0) << block;
     }
-    memcpy(task->removed_mm, removed_mm, sizeof removed_mm);
+    patch->sloped_blocks = sloped;
+    copy_lanes(task->removed_mm, removed_mm);
 }
 
-KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_set *blocks,
-                                        block_set *layered)
+KERNEL void cut_smooth_blocks(cut *task, const pass *now, const block_set *blocks)
+{
+    uint8_t numbers[REGION_BLOCKS];
+    int total = list_blocks(blocks, numbers);
+    float removed_mm[LANES];
+    copy_lanes(removed_mm, task->removed_mm);
+    for (int first = 0; first < total; first += MOST_STAGED) {
+        int count = total - first < MOST_STAGED ? total - first : MOST_STAGED;
+        _Alignas(wide) points centres[MOST_STAGED];
+        _Alignas(wide) float z_mm[MOST_STAGED][LANES];
+        for (int i = 0; i < count; i++) {
+            block_centres(task, numbers[first + i], &centres[i]);
+        }
+        find_segment_undersides(now, centres, count, z_mm);
+        unsigned changed = 0;
+        for (int i = 0; i < count; i++) {
+            const tile *patch = task->view.area->tiles[numbers[first + i] / LANES];
+            changed |=
+                (unsigned)is_under_any(&patch->blocks[numbers[first + i] % LANES].top, z_mm[i])
+                << i;
+        }
+        while (changed) {
+            int i = next_lane(&changed);
+            tile *patch = task->view.area->tiles[numbers[first + i] / LANES];
+            int block = numbers[first + i] % LANES;
+            layer *top = &patch->blocks[block].top;
+            unsigned lanes = lower_tops(now, task->cut_by, top, z_mm[i], 1, ALL_LANES, removed_mm);
+            patch->sloped[block] = (uint16_t)((patch->sloped[block] & ~lanes) |
+                                              (lanes & ~level_lanes(now, &centres[i])));
+            set_peak(patch, block, highest(top->z_mm), patch->sloped[block]);
+        }
+    }
+    copy_lanes(task->removed_mm, removed_mm);
+}
+
+KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_set *blocks)
 {
     meetings all;
-    begin_meetings(task, blocks, layered, &all);
+    begin_meetings(task, blocks, &all);
     if (all.block_count == 0) {
         return;
     }
@@ -140,11 +166,6 @@ KERNEL float cut_from_mm(const sweep *path, bool runs_on)
     return runs_on && path->first_mm < path->last_mm ? path->first_mm : -INFINITY;
 }
 
-KERNEL float lowest_tip_mm(const sweep *path)
-{
-    return path->z_mm + path->slope * (path->slope > 0 ? path->first_mm : path->last_mm);
-}
-
 KERNEL pass pass_along(const cut *task, const sweep *path, bool runs_on,
                        const tool_section *sections, int section_count, bool undercuts)
 {
@@ -155,6 +176,8 @@ KERNEL pass pass_along(const cut *task, const sweep *path, bool runs_on,
         .sections = sections,
         .section_count = section_count,
         .undercuts = undercuts,
+        .nears_floor = lowest_tip_mm(path) - task->view.work->floor_mm <
+                       task->view.work->cell_mm + LEAST_SPAN_MM,
         .cell_mm = (float)task->view.work->cell_mm,
         .floor_mm = task->view.work->floor_mm,
         .slack_mm = grid_slack_mm(task->view.work),
@@ -191,17 +214,25 @@ KERNEL void cut_region_with(cut *task, const tool_section *sections, int section
     if (!tiles) {
         return;
     }
-    block_set smooth = {0};
-    block_set rough = {0};
+    unsigned reached[LANES];
+    unsigned covered = floor_children(&now, task->view.corner, TILE_CELLS);
+    if (covered) {
+        covered &= ~sharp_children(&now, task->view.corner, TILE_CELLS);
+    }
     for (unsigned left = tiles; left;) {
         int index = next_lane(&left);
         const tile *seen = view_tile(&task->view, index);
         if (!seen) {
             return;
         }
-        cell corner = child_corner(task->view.corner, index, TILE_CELLS);
-        unsigned blocks =
-            children_in_reach(&now, corner, BLOCK_CELLS, seen->peak_mm, seen->sloped_blocks);
+        reached[index] = children_in_reach(&now, child_corner(task->view.corner, index, TILE_CELLS),
+                                           BLOCK_CELLS, seen->peak_mm, seen->sloped_blocks);
+    }
+    block_set smooth = {0};
+    block_set rough = {0};
+    for (unsigned left = tiles; left;) {
+        int index = next_lane(&left);
+        unsigned blocks = reached[index];
         blocks &= task->rest_of ? blocks_of_tile(&task->rest_of->left_blocks, index) : ALL_LANES;
         if (!blocks) {
             continue;
@@ -210,19 +241,23 @@ KERNEL void cut_region_with(cut *task, const tool_section *sections, int section
         if (!patch) {
             return;
         }
-        unsigned simple = smooth_blocks(&now, patch, corner);
-        unsigned floors = blocks & simple & floor_blocks(&now, corner);
+        cell corner = child_corner(task->view.corner, index, TILE_CELLS);
+        bool is_floor = !undercuts && (covered >> index & 1);
+        unsigned simple =
+            blocks & (is_floor ? ~patch->refined_blocks : smooth_blocks(&now, patch, corner));
+        simple &= ~layered_blocks(patch, simple);
+        unsigned floors = is_floor ? simple : simple & floor_children(&now, corner, BLOCK_CELLS);
         if (floors) {
-            blocks &= ~cut_floor_blocks(task, &now, patch, floors);
+            cut_floor_blocks(task, &now, patch, floors);
         }
-        add_blocks(&smooth, index, blocks & simple);
+        add_blocks(&smooth, index, simple & ~floors);
         add_blocks(&rough, index, blocks & ~simple);
     }
     if (is_ball && now.start_mm > -INFINITY &&
         lowest_tip_mm(&now.path) - now.floor_mm >= LEAST_SPAN_MM) {
-        cut_smooth_blocks_with_ball(task, &now, &smooth, &rough);
+        cut_smooth_blocks_with_ball(task, &now, &smooth);
     } else {
-        cut_smooth_blocks(task, &now, &smooth, &rough);
+        cut_smooth_blocks(task, &now, &smooth);
     }
     cut_rough_blocks(task, &now, &rough);
     update_tile_peaks(area, tiles);

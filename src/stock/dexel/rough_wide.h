@@ -54,12 +54,11 @@ KERNEL void find_fine_work(const cut *task, const pass *now, const points *centr
     FOR_EACH_VECTOR(k)
     {
         station line = station_of(&now->path, centres, k);
-        wide distance = wide_sqrt(line.distance2);
-        wide low = segment_floor(now, &line, distance, margin_mm);
+        wide low = segment_floor(now, &line, margin_mm);
         wide top = load(patch->blocks[own->block].top.z_mm + k);
         wide slack =
             pick(bits_mask(patch->sloped[own->block] >> k), splat(now->slack_mm), splat(0));
-        sharp[k / WIDTH] = sharp_lanes(now, centres, k, &line, distance, margin_mm);
+        sharp[k / WIDTH] = sharp_lanes(now, centres, k, &line, margin_mm);
         touched[k / WIDTH] = (low - slack < top) & (now->sharp_floor_mm - now->slack_mm < top);
         under_peak[k / WIDTH] = low < load(fine->peak_mm + k);
     }
@@ -212,11 +211,8 @@ KERNEL bool cut_level_cell(cut *task, const pass *now, const rough_block *own, i
         task->view.failed = true;
         return false;
     }
-    FOR_EACH_VECTOR(k)
-    {
-        store(fine->top.z_mm + k, load(top.z_mm + k));
-        store(fine->top.segment_ids + k, load(top.segment_ids + k));
-    }
+    copy_lanes(fine->top.z_mm, top.z_mm);
+    copy_lanes(fine->top.segment_ids, top.segment_ids);
     set_fine_peak(now, own, lane, &top);
     return !changed;
 }
@@ -252,7 +248,7 @@ KERNEL void cut_fine_cells(cut *task, const pass *now, rough_block *blocks, int 
     level.count = others.count = 0;
     for (int i = 0; i < count; i++) {
         unsigned left = blocks[i].visit & ~blocks[i].spare;
-        if (blocks[i].fresh && !now->undercuts) {
+        if ((blocks[i].fresh & ~blocks[i].patch->sloped[blocks[i].block]) && !now->undercuts) {
             unsigned lanes = blocks[i].fresh & level_cells(task, &blocks[i]);
             list_cells(&level, i, lanes);
             left &= ~lanes;
@@ -323,7 +319,7 @@ KERNEL void cut_rough_blocks(cut *task, const pass *now, const block_set *rough)
             unsigned number = numbers[first + i];
             blocks[i] = (rough_block){task->view.area->tiles[number / LANES], (int)(number % LANES),
                                       .corner = block_corner(task, number)};
-            child_centres(now, blocks[i].corner, 1, &centres[i]);
+            block_centres(task, number, &centres[i]);
             find_fine_work(task, now, &centres[i], &blocks[i]);
         }
         find_segment_undersides(now, centres, count, z_mm);

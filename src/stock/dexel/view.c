@@ -70,12 +70,12 @@ static void test_ray(search *state, const ray *line, const points *lines, int la
     }
 }
 
-// Adds the region's segments from number `left` backwards, until there are `wanted` that come near.
-// Returns how many have not been looked at.
-static size_t add_segments(const region_view *view, size_t left, size_t wanted)
+// Adds the region's segments from number `left` back to `first`, until there are `wanted` that come
+// near. Returns where it stopped.
+static size_t add_segments(const region_view *view, size_t first, size_t left, size_t wanted)
 {
     probe *local = view->scratch;
-    for (; left > 0 && local->cutters.count < wanted; left--) {
+    for (; left > first && local->cutters.count < wanted; left--) {
         segment_id cut_by = view->area->segment_ids.items[left - 1] & ~WATCHED;
         const segment *made = &view->work->segments.items[cut_by - 1];
         if (made->tool == NO_TOOL) {
@@ -90,6 +90,23 @@ static size_t add_segments(const region_view *view, size_t left, size_t wanted)
         }
     }
     return left;
+}
+
+// Adds the segments that count among those that the lines were tested against before, and returns
+// how many that was.
+static size_t add_tested_segments(const region_view *view, const points *lines)
+{
+    const tested_lines *known = &view->tested;
+    for (int lane = 0; lane < LANES; lane++) {
+        if (lines->x_mm[lane] != known->lines.x_mm[lane] ||
+            lines->y_mm[lane] != known->lines.y_mm[lane]) {
+            return 0;
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        probe_add(view->scratch, known->lowest.segment_ids[lane]);
+    }
+    return known->segment_count;
 }
 
 // Tests lines against every segment that has been through the region. It is slow but beyond doubt.
@@ -110,20 +127,26 @@ static void test_exactly(search *state, const points *lines)
     float high_mm[LANES];
     find_span(state, lines, low_mm, high_mm);
     search trial = *state;
+    size_t first = add_tested_segments(view, lines);
     size_t left = view->segments_done;
     size_t wanted = FIRST_TRIED_SEGMENTS;
     do {
-        left = add_segments(view, left, wanted);
-        wanted *= 2;
+        left = add_segments(view, first, left, wanted);
+        wanted *= 4;
         ray rays[LANES];
         probe_rays(view->scratch, &near, rays);
         overlap unconfirmed = *state->best;
         trial.best = &unconfirmed;
         trial.found = false;
         for (int lane = 0; lane < LANES; lane++) {
-            test_ray(left ? &trial : state, &rays[lane], lines, lane, low_mm[lane], high_mm[lane]);
+            test_ray(left > first ? &trial : state, &rays[lane], lines, lane, low_mm[lane],
+                     high_mm[lane]);
         }
     } while (trial.found);
+    if (left == first && !view->scratch->undercuts) {
+        view->tested = (tested_lines){*lines, .segment_count = view->segments_done};
+        probe_undersides(view->scratch, &near, &view->tested.lowest);
+    }
 }
 
 static void test_bundle(search *state, const bundle *rays, const points *lines)
