@@ -3,6 +3,9 @@
 
 #include <sha2.h>
 
+// Raise this when the jobs whose keys have it would give other contacts.
+enum { CONTACTS_REVISION = 3 };
+
 static void add_bytes(void *context, const void *bytes, size_t size)
 {
     SHA256Update(context, bytes, size);
@@ -49,19 +52,12 @@ static void add_move(SHA2_CTX *hash, const kerf_sim *sim, size_t index)
     }
 }
 
-// Entries from 0.1 can take the skin of a helix's wall for a cut, and overstate the contact beside
-// a leaning wall. So those of ramps, helices and the field are not used.
-static bool has_outgrown_old_entries(const kerf_sim *sim)
+static bool goes_down_a_slope(const kerf_program *program, size_t index)
 {
-    const kerf_program *program = sim->program;
-    bool outgrown = sim->model->takes_tilt;
-    for (size_t index = 0; !outgrown && index < program->moves.count; index++) {
-        const move *next = &program->moves.items[index];
-        vec3 way_mm = v3_sub(next->to_mm, program_move_start_mm(program, index));
-        outgrown = way_mm.z < 0 && (next->kind == KERF_ARC ||
-                                    (next->kind == KERF_LINE && (way_mm.x != 0 || way_mm.y != 0)));
-    }
-    return outgrown;
+    const move *next = &program->moves.items[index];
+    vec3 way_mm = v3_sub(next->to_mm, program_move_start_mm(program, index));
+    return way_mm.z < 0 && (next->kind == KERF_ARC ||
+                            (next->kind == KERF_LINE && (way_mm.x != 0 || way_mm.y != 0)));
 }
 
 cache_key cache_key_of(const kerf_sim *sim)
@@ -74,23 +70,19 @@ cache_key cache_key_of(const kerf_sim *sim)
                 program->start_mm.y, program->start_mm.z, program->start_flags,
                 (double)sim->tools.count, (double)program->moves.count);
     solid_spell_out(sim->first_blank, add_bytes, &hash);
+    // Old entries hold only for flat end mills on dexels, with no ramp or helix. Others could take
+    // a wall's skin for a cut, or have the ends of a contact rounded to a band.
+    bool old_entries_hold = !sim->model->takes_tilt;
     for (size_t k = 0; k < sim->tools.count; k++) {
         add_tool(&hash, &sim->tools.items[k]);
-        // Entries from 0.1 hold too coarse a ring of contact for the torque of these two.
-        tool_shape shape = program->tools.items[k].spec.shape;
-        if (shape == TOOL_TAP || shape == TOOL_REAMER) {
-            add_numbers(&hash, shape);
-        }
+        old_entries_hold &= program->tools.items[k].spec.shape == TOOL_FLAT;
     }
     for (size_t index = 0; index < program->moves.count; index++) {
         add_move(&hash, sim, index);
-        // Entries from 0.1 have no samples on a pivot.
-        if (program_move_measured_height_mm(program, index) > 0) {
-            add_numbers(&hash, (double)index);
-        }
+        old_entries_hold &= !goes_down_a_slope(program, index);
     }
-    if (has_outgrown_old_entries(sim)) {
-        add_numbers(&hash, 0.2);
+    if (!old_entries_hold) {
+        add_numbers(&hash, CONTACTS_REVISION);
     }
     cache_key key;
     SHA256End(&hash, key.hex);

@@ -62,23 +62,28 @@ Test(cache, another_material_or_feed_reuses_the_file_and_another_path_does_not)
     cr_expect_eq(cached_files(NULL), 2);
 }
 
-static bool is_cached_as(const char *move, const char *key)
+static bool is_cached_as(const char *shape, const char *move, const char *key)
 {
     temp_file("part.nc", test_text("G21 G90\nT1 M6 S9000 M3\nG0 X5 Y5 Z2\nG1 Z-2 F500\n%s\nG0 "
                                    "Z5\nM30\n",
                                    move));
-    samples_with("brass-c360", "--quiet");
+    run_result run = run_kerfsim("sim", "part.nc", "--stock", "box:0,0,-5:25,20,0", "--tool",
+                                 test_text("%s,diameter=6", shape), "--material", "brass-c360",
+                                 "--fail-on", "never");
+    cr_assert_eq(run.status, 0, "%s", run.err);
     return file_exists(temp_path(test_text("kerfsim/%s.kerfcache", key)));
 }
 
-// These are the names that release 0.1 gives the two jobs.
-Test(cache, an_old_entry_serves_a_level_cut_but_not_a_helix)
+// These are the names that release 0.1 gives the three jobs.
+Test(cache, an_old_entry_serves_a_level_cut_but_not_a_helix_or_a_ball)
 {
-    cr_expect(
-        is_cached_as("G1 X15", "9d18c983027bc700c9de7ab39f437efa072f8434c16a1301c2c36dbc5aaeada0"));
-    cr_expect_not(is_cached_as("G3 Z-3 I1",
-                               "89afd926b2deb53831ac71eea36b137ce4d5e4f4d948cc99515dad5f55fa36d8"));
-    cr_expect_eq(cached_files(NULL), 2);
+    cr_expect(is_cached_as("flat", "G1 X15",
+                           "b5df4ab0f7d783bc59d863782dce8ec71043c38830204d26bb6bb4e970466c73"));
+    cr_expect_not(is_cached_as("flat", "G3 Z-3 I1",
+                               "d580defba5c926be9c47aa5e02d3052aba7ba0e0941d370f71623f2e7ef68f03"));
+    cr_expect_not(is_cached_as("ball", "G1 X15",
+                               "9d18c983027bc700c9de7ab39f437efa072f8434c16a1301c2c36dbc5aaeada0"));
+    cr_expect_eq(cached_files(NULL), 3);
 }
 
 Test(cache, a_damaged_or_foreign_file_is_recomputed)
