@@ -99,3 +99,15 @@ Test(field_grazes, a_holder_strays_from_a_clear_way_into_the_stock)
                      program, "holder_collision", DEPTHS_MM[k % 2]);
     }
 }
+
+Test(field_grazes, a_rapid_goes_through_a_foil_between_two_slots)
+{
+    for (int k = 0; k < 2 * SHIFTS; k += 2) {
+        double y_mm = shift_mm(k);
+        expect_one_finding(FIELD TOOL(1, "flat", "diameter_mm = 3")
+                               TOOL(2, "flat", "diameter_mm = 1"),
+                           test_text(START "%s%s" CHANGE "G0 X0 Y1.5\nZ-1\nY-1.5\n",
+                                     pass(1, y_mm - 1.505, -2), pass(1, y_mm + 1.505, -2)),
+                           "rapid_in_stock", 14);
+    }
+}

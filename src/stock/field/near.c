@@ -70,14 +70,17 @@ static bool visit_all(const zone_search *search, zone_range range)
 }
 
 // Whether the cylinder around the tool section stays more than `gap_mm` from a point.
-static bool stays_away(const tilted_sweep *path, const tool_section *part, vec3 point_mm, double gap_mm)
+static bool stays_away(const tilted_sweep *path, const tool_section *part, vec3 point_mm,
+                       double gap_mm)
 {
     vec3 start = basis_into(&path->frames[0], v3_sub(point_mm, path->tips_mm[0]));
     vec3 end = basis_into(&path->frames[1], v3_sub(point_mm, path->tips_mm[1]));
-    double beyond_mm = greater(greater(part->bottom_mm - greater(start.z, end.z),
-                                       lesser(start.z, end.z) - part->top_mm), 0);
+    double beyond_mm = greater(
+        greater(part->bottom_mm - greater(start.z, end.z), lesser(start.z, end.z) - part->top_mm),
+        0);
     start.z = end.z = 0;
-    double beside_mm = greater(v3_segment_distance(v3(0, 0, 0), start, end) - part->under.radius_mm, 0);
+    double beside_mm =
+        greater(v3_segment_distance(v3(0, 0, 0), start, end) - part->under.radius_mm, 0);
     return beside_mm * beside_mm + beyond_mm * beyond_mm > gap_mm * gap_mm;
 }
 
