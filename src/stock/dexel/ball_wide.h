@@ -4,16 +4,6 @@
 
 #include "stock/dexel/block_wide.h"
 
-// Up to LANES segments as seen from the region, each of which runs on from the one before. Each has
-// a lane, with the fields of a sweep whose first_mm is 0, and the lane after it has its end.
-typedef struct links {
-    _Alignas(wide) float ux[LANES];
-    float uy[LANES], last_mm[LANES], slope[LANES], sine[LANES];
-    float centre_mm[LANES]; // The height of the ball's centre at z_mm.
-    segment_id cut_by[LANES];
-    float x_mm[LANES + 1], y_mm[LANES + 1], z_mm[LANES + 1];
-} links;
-
 // The longest link, and the longest chain, in radii of the ball.
 #define MOST_LINK_RADII 1.2F
 
@@ -71,23 +61,8 @@ KERNEL void find_only_link(const cut *task, const pass *now, links *out)
     }
 }
 
-typedef struct met_block {
-    layer *top;
-    const float *x_mm, *y_mm; // Of its rays. Every vector of them has the same X.
-    unsigned number;
-} met_block;
-
-// Some blocks of one layer, and which links meet each.
-typedef struct meetings {
-    met_block met[REGION_BLOCKS];
-    int block_count;
-    // A meeting is an index in `met` and a link. They are in that order.
-    uint8_t blocks[(REGION_BLOCKS + 1) * LANES], links[(REGION_BLOCKS + 1) * LANES];
-    int count;
-} meetings;
-
-// Lists the blocks of a set, with no meetings yet.
-KERNEL void begin_meetings(const cut *task, const block_set *blocks, meetings *out)
+// Lists the blocks of a set, each for the first link.
+KERNEL void plan_blocks(const cut *task, const block_set *blocks, ball_plan *out)
 {
     met_block *next = out->met;
     for (unsigned word = 0; word < SET_WORDS; word++) {
@@ -95,12 +70,18 @@ KERNEL void begin_meetings(const cut *task, const block_set *blocks, meetings *o
             unsigned number = word * 64 + (unsigned)__builtin_ctzll(left);
             *next++ =
                 (met_block){&task->view.area->tiles[number / LANES]->blocks[number % LANES].top,
-                            block_columns_mm(task, number), block_rows_mm(task, number), number};
+                            block_columns_mm(task, number), block_rows_mm(task, number), number, 1};
         }
     }
     out->block_count = (int)(next - out->met);
-    out->count = 0;
+    out->is_row = false;
 }
+
+// A meeting is a block, by its index in a plan, and a link. They are in that order.
+typedef struct meetings {
+    uint8_t blocks[(REGION_BLOCKS + 1) * LANES], links[(REGION_BLOCKS + 1) * LANES];
+    int count;
+} meetings;
 
 // A block's links nearly always follow one another, so they are written all at once.
 KERNEL void add_meetings(meetings *all, uint8_t block, unsigned chosen)
@@ -141,52 +122,49 @@ KERNEL abreast meet_rays(const sweep *path, const met_block *rays, float radius_
     return out;
 }
 
-// Most rasters run along X or Y. All the links of such a row are equally far from a ray, to the
-// bit.
-typedef struct raster_row {
-    abreast blocks[REGION_BLOCKS]; // With `along` measured from the region's centre.
-    float starts_mm[LANES];        // Of the links, likewise.
-} raster_row;
-
-// False if the links are not in such a row.
-KERNEL bool find_raster_row(const meetings *all, const links *each, int count, float radius_mm,
-                            raster_row *out)
+// Fills in the plan's row, if its first `count` links are in one.
+KERNEL void plan_row(ball_plan *plan, int count, float radius_mm)
 {
+    const links *each = &plan->each;
     const float *sides_mm = each->y_mm[1] == each->y_mm[0] ? each->y_mm : each->x_mm;
     unsigned in_row = 0;
     FOR_EACH_VECTOR(k)
     {
         in_row |= mask_bits(load(sides_mm + 1 + k) == sides_mm[0]) << k;
-        store(out->starts_mm + k,
+        store(plan->starts_mm + k,
               load(each->x_mm + k) * each->ux[0] + load(each->y_mm + k) * each->uy[0]);
     }
-    if (__builtin_ctz(~in_row) < count) {
-        return false;
-    }
+    plan->is_row = __builtin_ctz(~in_row) >= count;
     const sweep line = {each->x_mm[0] * fabsf(each->uy[0]), each->y_mm[0] * fabsf(each->ux[0]),
                         .ux = each->ux[0], .uy = each->uy[0]};
-    for (int i = 0; i < all->block_count; i++) {
-        out->blocks[i] = meet_rays(&line, &all->met[i], radius_mm);
+    for (int i = 0, end = plan->is_row ? plan->block_count : 0; i < end; i++) {
+        abreast rays = meet_rays(&line, &plan->met[i], radius_mm);
+        FOR_EACH_VECTOR(k)
+        {
+            store(plan->in_row[i].along_mm + k, rays.along[k / WIDTH]);
+            store(plan->in_row[i].to_rim2 + k, rays.to_rim2[k / WIDTH]);
+            store(plan->in_row[i].to_rim_mm + k, rays.to_rim[k / WIDTH]);
+        }
     }
-    return true;
 }
 
-KERNEL abreast begin_meeting(const meetings *all, int i, const links *each, float radius_mm)
+KERNEL abreast begin_meeting(const ball_plan *plan, const meetings *all, int i, float radius_mm)
 {
+    const links *each = &plan->each;
     int j = all->links[i];
     const sweep path = {each->x_mm[j], each->y_mm[j], .ux = each->ux[j], .uy = each->uy[j]};
-    return meet_rays(&path, &all->met[all->blocks[i]], radius_mm);
+    return meet_rays(&path, &plan->met[all->blocks[i]], radius_mm);
 }
 
-KERNEL abreast begin_meeting_in_row(const meetings *all, int i, const raster_row *row)
+KERNEL abreast begin_meeting_in_row(const ball_plan *plan, const meetings *all, int i)
 {
-    const abreast *shared = &row->blocks[all->blocks[i]];
+    const block_in_row *shared = &plan->in_row[all->blocks[i]];
     abreast out;
     FOR_EACH_VECTOR(k)
     {
-        out.along[k / WIDTH] = shared->along[k / WIDTH] - row->starts_mm[all->links[i]];
-        out.to_rim2[k / WIDTH] = shared->to_rim2[k / WIDTH];
-        out.to_rim[k / WIDTH] = shared->to_rim[k / WIDTH];
+        out.along[k / WIDTH] = load(shared->along_mm + k) - plan->starts_mm[all->links[i]];
+        out.to_rim2[k / WIDTH] = load(shared->to_rim2 + k);
+        out.to_rim[k / WIDTH] = load(shared->to_rim_mm + k);
     }
     return out;
 }
@@ -209,12 +187,12 @@ KERNEL beneath find_lowest(const links *each, int j, abreast rays)
     return out;
 }
 
-KERNEL void lower_met_tops(const meetings *all, int i, const links *each, beneath ball,
+KERNEL void lower_met_tops(const ball_plan *plan, const meetings *all, int i, beneath ball,
                            float (*removed_mm)[LANES])
 {
     int j = all->links[i];
-    layer *top = all->met[all->blocks[i]].top;
-    wide id = splat_id(each->cut_by[j]);
+    layer *top = plan->met[all->blocks[i]].top;
+    wide id = splat_id(plan->each.cut_by[j]);
     FOR_EACH_VECTOR(k)
     {
         wide z = ball.centre[k / WIDTH] - ball.under_centre[k / WIDTH];
@@ -226,58 +204,71 @@ KERNEL void lower_met_tops(const meetings *all, int i, const links *each, beneat
     }
 }
 
-// Returns the tiles that have changed.
-KERNEL unsigned update_met_blocks(const cut *task, const meetings *all)
+// For a block that segments from `first_cut_by` on may have cut. Returns its tile's bit if they
+// did.
+KERNEL unsigned update_met_block(const cut *task, const met_block *met, segment_id first_cut_by)
 {
-    unsigned tiles = 0;
-    for (int i = 0; i < all->block_count; i++) {
-        unsigned number = all->met[i].number;
-        tile *patch = task->view.area->tiles[number / LANES];
-        int block = (int)(number % LANES);
-        wide_mask is_new[LANES / WIDTH];
-        FOR_EACH_VECTOR(k)
-        {
-            is_new[k / WIDTH] =
-                (wide_mask)load(all->met[i].top->segment_ids + k) > (int32_t)task->cut_by - 1;
-        }
-        unsigned lanes = lanes_of(is_new);
-        patch->sloped[block] |= (uint16_t)lanes;
-        patch->sloped_blocks |= (unsigned)(lanes != 0) << block;
-        patch->peak_mm[block] = highest(all->met[i].top->z_mm);
-        tiles |= (unsigned)(lanes != 0) << number / LANES;
+    tile *patch = task->view.area->tiles[met->number / LANES];
+    int block = (int)(met->number % LANES);
+    wide_mask is_new[LANES / WIDTH];
+    FOR_EACH_VECTOR(k)
+    {
+        is_new[k / WIDTH] = (wide_mask)load(met->top->segment_ids + k) > (int32_t)first_cut_by - 1;
     }
-    return tiles;
+    unsigned lanes = lanes_of(is_new);
+    unsigned changed = (unsigned)(lanes != 0) << met->number / LANES;
+    patch->peak_mm[block] = highest(met->top->z_mm);
+    patch->sloped[block] |= (uint16_t)lanes;
+    patch->sloped_blocks |= (unsigned)(lanes != 0) << block;
+    return changed;
 }
 
-// The first of the links is the task's segment, and each has a row of `removed_mm`. Meetings follow
-// each other a step apart, so that none waits for its own roots. Returns the tiles that have
-// changed.
-static __attribute__((noinline)) unsigned cut_meetings(const cut *task, const links *each,
-                                                       int link_count, meetings *all,
-                                                       float (*removed_mm)[LANES])
+// Meetings follow each other a step apart, so that none waits for its own roots.
+KERNEL void cut_meetings(const ball_plan *plan, meetings *all, float radius_mm,
+                         float (*removed_mm)[LANES])
 {
-    const float radius_mm = task->body->sections->under.corner_mm;
+    const links *each = &plan->each;
     const int count = all->count;
-    if (count == 0) {
-        return 0;
-    }
     memset(all->blocks + count, 0, 2); // These two are begun and never finished.
     memset(all->links + count, 0, 2);
-    raster_row row;
-    if (link_count > 1 && find_raster_row(all, each, link_count, radius_mm, &row)) {
-        beneath ready = find_lowest(each, all->links[0], begin_meeting_in_row(all, 0, &row));
+    if (plan->is_row) {
+        beneath ready = find_lowest(each, all->links[0], begin_meeting_in_row(plan, all, 0));
         for (int i = 0; i < count; i++) {
-            lower_met_tops(all, i, each, ready, removed_mm);
-            ready = find_lowest(each, all->links[i + 1], begin_meeting_in_row(all, i + 1, &row));
+            lower_met_tops(plan, all, i, ready, removed_mm);
+            ready = find_lowest(each, all->links[i + 1], begin_meeting_in_row(plan, all, i + 1));
         }
-    } else {
-        beneath ready = find_lowest(each, all->links[0], begin_meeting(all, 0, each, radius_mm));
-        abreast begun = begin_meeting(all, 1, each, radius_mm);
-        for (int i = 0; i < count; i++) {
-            lower_met_tops(all, i, each, ready, removed_mm);
-            ready = find_lowest(each, all->links[i + 1], begun);
-            begun = begin_meeting(all, i + 2, each, radius_mm);
-        }
+        return;
     }
-    return update_met_blocks(task, all);
+    beneath ready = find_lowest(each, all->links[0], begin_meeting(plan, all, 0, radius_mm));
+    abreast begun = begin_meeting(plan, all, 1, radius_mm);
+    for (int i = 0; i < count; i++) {
+        lower_met_tops(plan, all, i, ready, removed_mm);
+        ready = find_lowest(each, all->links[i + 1], begun);
+        begun = begin_meeting(plan, all, i + 2, radius_mm);
+    }
+}
+
+// Cuts the `chosen` links, each of which has a row of `removed_mm`. Some block must have one of
+// them. Returns the tiles that have changed.
+static __attribute__((noinline)) unsigned cut_planned(const cut *task, const ball_plan *plan,
+                                                      unsigned chosen, float (*removed_mm)[LANES])
+{
+    uint8_t kept[REGION_BLOCKS];
+    int count = 0;
+    for (int i = 0, end = plan->block_count; i < end; i++) {
+        kept[count] = (uint8_t)i;
+        count += (plan->met[i].links & chosen) != 0;
+    }
+    meetings all;
+    all.count = 0;
+    for (int n = 0; n < count; n++) {
+        add_meetings(&all, kept[n], plan->met[kept[n]].links & chosen);
+    }
+    cut_meetings(plan, &all, task->body->sections->under.corner_mm, removed_mm);
+    segment_id first_cut_by = plan->each.cut_by[__builtin_ctz(chosen)];
+    unsigned tiles = 0;
+    for (int n = 0; n < count; n++) {
+        tiles |= update_met_block(task, &plan->met[kept[n]], first_cut_by);
+    }
+    return tiles;
 }

@@ -273,41 +273,38 @@ KERNEL unsigned links_at_block(const envelope *whole, const links *each, const w
     return lanes_of(found);
 }
 
-// Returns the links that have any.
-KERNEL unsigned find_meetings(const envelope *whole, const links *each, meetings *all)
+// Finds the links that may cut each block, and returns them all.
+KERNEL unsigned choose_links(const envelope *whole, ball_plan *plan)
 {
-    int count = all->block_count;
+    int count = plan->block_count;
     float touch_mm[REGION_BLOCKS];
     for (int i = 0; i < count; i++) {
-        touch_mm[i] = first_touch_mm(whole, &all->met[i]);
+        touch_mm[i] = first_touch_mm(whole, &plan->met[i]);
     }
     wakes behind;
-    find_wakes(whole, each, &behind);
-    unsigned chosen[REGION_BLOCKS];
-    for (int i = 0; i < count; i++) {
-        chosen[i] = links_at_block(whole, each, &behind, &all->met[i], touch_mm[i]);
-    }
+    find_wakes(whole, &plan->each, &behind);
     unsigned touching = 0;
     for (int i = 0; i < count; i++) {
-        add_meetings(all, (uint8_t)i, chosen[i]);
-        touching |= chosen[i];
+        plan->met[i].links =
+            links_at_block(whole, &plan->each, &behind, &plan->met[i], touch_mm[i]);
+        touching |= plan->met[i].links;
     }
     return touching;
 }
 
-static bool cut_chain(cut *task, chain *run)
+static bool plan_chain(cut *task, chain *run)
 {
     const segment *first = &task->view.work->segments.items[task->cut_by - 1];
-    region *area = task->view.area;
-    links each;
-    unsigned usable = find_links(task, first, run->count, &each);
-    run->count = chain_length(&each, usable, task->body->radius_mm);
+    const region *area = task->view.area;
+    links *each = &run->plan.each;
+    unsigned usable = find_links(task, first, run->count, each);
+    run->count = chain_length(each, usable, task->body->radius_mm);
     if (run->count < 2) {
         run->count = 1;
         return false;
     }
     envelope whole;
-    find_envelope(task, &each, run->count, &whole);
+    find_envelope(task, each, run->count, &whole);
     if (whole.lowest_mm - whole.around.floor_mm < LEAST_SPAN_MM) {
         return false;
     }
@@ -335,12 +332,16 @@ static bool cut_chain(cut *task, chain *run)
     if (doubtful && !stays_smooth(task, first, run, doubtful)) {
         return false;
     }
-    meetings all;
-    begin_meetings(task, &under, &all);
-    if (all.block_count > 0) {
-        run->touching = find_meetings(&whole, &each, &all);
+    plan_blocks(task, &under, &run->plan);
+    if (run->plan.block_count > 0) {
+        run->touching = choose_links(&whole, &run->plan);
+        plan_row(&run->plan, run->count, whole.ball.corner_mm);
         memset(run->removed_mm, 0, sizeof run->removed_mm);
-        update_tile_peaks(area, cut_meetings(task, &each, run->count, &all, run->removed_mm));
     }
     return true;
+}
+
+static void cut_links(cut *task, chain *run, unsigned chosen)
+{
+    update_tile_peaks(task->view.area, cut_planned(task, &run->plan, chosen, run->removed_mm));
 }

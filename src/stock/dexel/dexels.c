@@ -221,7 +221,7 @@ static void cut_segment(stock *work, cut *task, segment_id cut_by, const float *
     }
 }
 
-// How many of the region's next segments could make a chain. Only the first may be watched.
+// How many of the region's next segments could make a chain.
 static int count_links(const cut *task, const segment *first)
 {
     if (!task->body || !task->runs_on || !is_plain_ball(task->body)) {
@@ -230,33 +230,47 @@ static int count_links(const cut *task, const segment *first)
     const segment_id *entries = task->view.area->segment_ids.items + task->view.segments_done;
     size_t most = task->view.area->segment_ids.count - task->view.segments_done;
     size_t count = 1;
-    while (count < most && count < LANES && entries[count] == task->cut_by + count &&
+    while (count < most && count < LANES && (entries[count] & ~WATCHED) == task->cut_by + count &&
            runs_on(&first[count - 1], &first[count])) {
         count++;
     }
     return (int)count;
 }
 
-// Cuts the region's next segment, and those that make a chain with it.
-static void cut_next_segments(stock *work, cut *task, segment_id cut_by)
+// Cuts the region's next segment. Unless it goes `alone`, so do those of its chain that come before
+// a watched one. The chain's plan outlasts that, since what is shown is only read.
+static void cut_next_segments(stock *work, cut *task, chain *run, bool alone)
 {
-    chain run;
-    run.count = count_links(task, begin_segment(task, cut_by));
-    bool is_chained = run.count > 1 && work->kernel->cut_chain(task, &run);
-    if (is_chained && !run.left_tiles) {
-        while (run.touching) {
-            int j = next_lane(&run.touching);
-            add_removed(work, cut_by + (segment_id)j, run.removed_mm[j]);
+    const segment_id *entries = task->view.area->segment_ids.items + task->view.segments_done;
+    segment_id cut_by = entries[0] & ~WATCHED;
+    if (run->done == run->count) {
+        run->done = 0;
+        run->count = count_links(task, begin_segment(task, cut_by));
+        run->is_planned = run->count > 1 && work->kernel->plan_chain(task, run);
+    }
+    int first = run->done;
+    int count = 1;
+    while (!alone && first + count < run->count && !(entries[count] & WATCHED)) {
+        count++;
+    }
+    unsigned touching = run->is_planned ? run->touching & ((1U << count) - 1) << first : 0;
+    if (touching) {
+        work->kernel->cut_links(task, run, touching);
+    }
+    if (run->is_planned && !run->left_tiles) {
+        while (touching) {
+            int j = next_lane(&touching);
+            add_removed(work, cut_by + (segment_id)(j - first), run->removed_mm[j]);
         }
     } else {
-        task->rest_of = is_chained ? &run : NULL;
-        for (int j = 0; j < run.count && !task->view.failed; j++) {
+        task->rest_of = run->is_planned ? run : NULL;
+        for (int j = 0; j < count && !task->view.failed; j++) {
             cut_segment(work, task, cut_by + (segment_id)j,
-                        is_chained && run.touching ? run.removed_mm[j] : NULL);
+                        touching ? run->removed_mm[first + j] : NULL);
         }
-        task->rest_of = NULL;
     }
-    task->view.segments_done += (size_t)run.count;
+    run->done += count;
+    task->view.segments_done += (size_t)count;
 }
 
 // A watched segment is shown before it cuts. If it descends and was searched, it is shown again
@@ -279,6 +293,8 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
     if (!area->open) {
         region_open(work, area, corner);
     }
+    chain run;
+    run.count = run.done = 0;
     while (view->segments_done < area->segment_ids.count && !view->failed) {
         segment_id entry = area->segment_ids.items[view->segments_done];
         view->searched = false;
@@ -290,13 +306,11 @@ static void cut_queued_segments(void *context, size_t busy_index, int worker)
             seen.after_cut = false;
             work->look(work->look_context, &seen);
         }
-        if (view->searched && seen.next->to_mm.z < seen.next->from_mm.z) {
-            cut_segment(work, &task, entry & ~WATCHED, NULL);
-            view->segments_done++;
+        bool is_shown_again = view->searched && seen.next->to_mm.z < seen.next->from_mm.z;
+        cut_next_segments(work, &task, &run, is_shown_again);
+        if (is_shown_again) {
             seen.after_cut = true;
             work->look(work->look_context, &seen);
-        } else {
-            cut_next_segments(work, &task, entry & ~WATCHED);
         }
     }
     area->segments_cut = area->segment_ids.count;

@@ -33,7 +33,6 @@ typedef struct tile {
     // only grazes the cell still visits it and can make it coarse again.
     float peak_mm[LANES];
     unsigned sloped_blocks, refined_blocks;
-    bool may_have_layers;    // Unless it is set, no block has any below its top.
     uint16_t sloped[LANES];  // The cells that may be higher somewhere than at their centres.
     uint16_t refined[LANES]; // The cells that have fine rays.
     fine_cells *fine[LANES]; // NULL for a block that has none.
@@ -42,6 +41,7 @@ typedef struct tile {
     segment_id_list *hidden;
     slab_store *store; // Where it came from.
     uint32_t sharers;  // The copies of its region that hold it too. It may change only with none.
+    bool may_have_layers; // Unless it is set, no block has any below its top.
     bundle blocks[LANES];
 } tile;
 

@@ -1,6 +1,7 @@
 // The vector code, compiled once for each instruction set.
 #pragma once
 
+#include "stock/dexel/chain.h"
 #include "stock/dexel/scene.h"
 
 // Lines that were tested against all of a region's first `segment_count` segments, and the segment
@@ -81,34 +82,6 @@ static inline tile *view_own_tile(region_view *view, int index)
     return *slot;
 }
 
-enum { REGION_BLOCKS = LANES * LANES, TILES_IN_WORD = 4, SET_WORDS = LANES / TILES_IN_WORD };
-
-// Blocks are numbered through the region, tile by tile. This has a bit for each.
-typedef struct block_set {
-    uint64_t words[SET_WORDS];
-} block_set;
-
-static inline void add_blocks(block_set *set, int index, unsigned blocks)
-{
-    set->words[index / TILES_IN_WORD] |= (uint64_t)blocks << index % TILES_IN_WORD * LANES;
-}
-
-static inline unsigned blocks_of_tile(const block_set *set, int index)
-{
-    return set->words[index / TILES_IN_WORD] >> index % TILES_IN_WORD * LANES & ALL_LANES;
-}
-
-static inline int list_blocks(const block_set *set, uint8_t numbers[REGION_BLOCKS])
-{
-    int count = 0;
-    for (int word = 0; word < SET_WORDS; word++) {
-        for (uint64_t left = set->words[word]; left; left &= left - 1) {
-            numbers[count++] = (uint8_t)(word * 64 + __builtin_ctzll(left));
-        }
-    }
-    return count;
-}
-
 enum { RECENT_CUTTERS = 128 };
 
 // One segment on its way through one region.
@@ -120,8 +93,8 @@ typedef struct cut {
     bool runs_on; // It starts where the last segment ended, so its first pose has been cut.
     // A circle that a later chord of the same move cuts deeper, so that no wall in it will last.
     float recut_x_mm, recut_y_mm, recut_radius_mm;
-    float removed_mm[LANES];     // Kept by lane, so that the sum is the same at any vector width.
-    const struct chain *rest_of; // If not NULL, only the blocks that this chain left are cut.
+    float removed_mm[LANES]; // Kept by lane, so that the sum is the same at any vector width.
+    const chain *rest_of;    // If not NULL, only the blocks that this chain left are cut.
     spare_rays spares;
     probe_cutter
         recent[RECENT_CUTTERS]; // By their segment ids: cells side by side need the same ones.
@@ -152,16 +125,6 @@ static inline __attribute__((always_inline)) sweep cut_path(const cut *task, con
     return sweep_near(next->from_mm, next->to_mm, task->view.centre_mm, reach_mm);
 }
 
-// Up to LANES short segments of a ball that run on from each other in much the same direction.
-typedef struct chain {
-    _Alignas(64) float removed_mm[LANES][LANES]; // For each segment, as cut.removed_mm.
-    // The blocks with fine rays, through which the segments have yet to be cut one by one.
-    block_set left_blocks;
-    unsigned left_tiles;
-    unsigned touching; // The segments that may have removed something. If none, no sum is set.
-    int count;
-} chain;
-
 // The tool at one sample, and the space ahead of it that a snapshot must cover.
 typedef struct snapshot_bounds {
     tool_section hull;
@@ -181,9 +144,10 @@ typedef struct tile_in_the_way {
 typedef struct kernels {
     void (*cut_region)(cut *task);
     // The task is set up for the first segment, but for its path. `count` segments run on from each
-    // other, and it is lowered to those that make a chain. False, with nothing cut, if they must be
-    // cut one by one.
-    bool (*cut_chain)(cut *task, chain *run);
+    // other, and it is lowered to those that make a chain. False if they must be cut one by one.
+    bool (*plan_chain)(cut *task, chain *run);
+    // Cuts the next few of them, by their bits, as planned.
+    void (*cut_links)(cut *task, chain *run, unsigned chosen);
     // Adds the segments of some of a block's cells to a probe, and raises its highest_mm to them.
     void (*add_cells)(probe *local, const tile *patch, int block, unsigned lanes);
     // As probe_undersides and probe_tops. `blank_mm` gets the box's own top.

@@ -33,6 +33,7 @@ static void section_bound(const tool_section *part, const sweep *path, const poi
 
 #define THESE_KERNELS                                                                              \
     {                                                                                              \
-        cut_region, cut_chain, add_cells, undersides, box_tops, section_span, section_bound,       \
-            blocks_in_the_way, place_arcs, place_points, place_lines, find_owners, clear_held      \
+        cut_region, plan_chain, cut_links, add_cells, undersides, box_tops, section_span,          \
+            section_bound, blocks_in_the_way, place_arcs, place_points, place_lines, find_owners,  \
+            clear_held                                                                             \
     }

@@ -145,19 +145,12 @@ KERNEL void cut_smooth_blocks(cut *task, const pass *now, const block_set *block
 
 KERNEL void cut_smooth_blocks_with_ball(cut *task, const pass *now, const block_set *blocks)
 {
-    meetings all;
-    begin_meetings(task, blocks, &all);
-    if (all.block_count == 0) {
-        return;
+    ball_plan plan;
+    plan_blocks(task, blocks, &plan);
+    if (plan.block_count > 0) {
+        find_only_link(task, now, &plan.each);
+        cut_planned(task, &plan, 1, &task->removed_mm);
     }
-    for (int i = 0; i < all.block_count; i++) {
-        all.blocks[i] = (uint8_t)i;
-        all.links[i] = 0;
-    }
-    all.count = all.block_count;
-    links only;
-    find_only_link(task, now, &only);
-    cut_meetings(task, &only, 1, &all, &task->removed_mm);
 }
 
 // As pass.start_mm, for a tool that does not undercut.
