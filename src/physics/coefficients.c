@@ -10,7 +10,7 @@ cutting_coefficients coefficients_at_helix(const material *work, double helix_ra
     double axial = 1;
     double edge = 1;
     double tested_deg = work->helix_deg > 0 ? work->helix_deg : SLICING_HELIX_DEG;
-    if (work->helix_deg > 0) {
+    if (work->helix_deg > 0 && helix_rad != tested_deg * RAD_PER_DEG) {
         axial = (float)(tan(lesser(helix_rad, STEEPEST_HELIX_RAD)) /
                         tan(lesser(tested_deg * RAD_PER_DEG, STEEPEST_HELIX_RAD)));
     }

@@ -11,47 +11,6 @@
 
 enum { SLICES_OF_A_TOOL = 24 };
 
-// `own` holds the integrals from the slice.
-static quad probe_compliance_mm_n(const wall_probe *probe, const slice *cut, beam_quad own)
-{
-    quad_mask is_higher = probe->height_mm > cut->height_mm;
-    quad of_one = quad_choose(is_higher, probe->integrals.of_one, own.of_one);
-    quad of_height = quad_choose(is_higher, probe->integrals.of_height, own.of_height);
-    quad of_square = quad_choose(is_higher, probe->integrals.of_square, own.of_square);
-    return of_square - (probe->height_mm + cut->height_mm) * of_height +
-           probe->height_mm * cut->height_mm * of_one;
-}
-
-// Adds the slice, on every flute, to the movement at the instants when a wall is made.
-static void add_to_wall(const force_integrator *sums, const slice *cut, int side)
-{
-    force_shape *out = sums->out;
-    float spread_rad = cut->rise_mm * (float)sums->cut->tool->lag_rad_mm;
-    float width_rad = (float)greater(spread_rad, 1e-3);
-    float compliance_mm_n = wall_compliance_mm_n(sums, side);
-    beam_quad integrals = beam_quad_from(&sums->cut->tool->rod, quad_of(cut->height_mm));
-    for (int i = 0; i < WALL_QUADS; i++) {
-        const wall_probe *probe = &sums->probes[side][i];
-        quad low_rad = probe->spindle_rad - cut->lag_rad - width_rad / 2;
-        quad flutes_past = (low_rad - (cut->from_rad - width_rad)) / sums->pitch_rad;
-        low_rad -= quad_round(flutes_past - 0.5F) * sums->pitch_rad;
-        quad along_y = probe_compliance_mm_n(probe, cut, integrals) + compliance_mm_n;
-        for (int flute = 0; flute <= sums->cut->tool->flutes && quad_least(low_rad) < cut->to_rad;
-             flute++) {
-            chip_window chip;
-            chip_within(cut, low_rad, width_rad, &chip);
-            set_shears(sums, &chip, 1);
-            force_lanes force = shear_force(cut, &chip);
-            out->shear.wall_mm[side][i] += force.y * along_y + force.x * out->frame_mm_n[1];
-            if (out->has_edge) {
-                force = edge_force(cut, &chip);
-                out->edge.wall_mm[side][i] += force.y * along_y + force.x * out->frame_mm_n[1];
-            }
-            low_rad += sums->pitch_rad;
-        }
-    }
-}
-
 // The slices that wait to be added together.
 typedef struct slice_queue {
     int count;
@@ -72,12 +31,17 @@ static void add_queued(force_integrator *sums, slice_queue *queue)
     }
     (sums->cut->tool->instructions == ISA_BASELINE ? slices_add_baseline
                                                    : slices_add_avx2)(sums, cuts, queue->count);
-    for (int side = 0; side < 2; side++) {
-        for (int i = 0; sums->out->has_wall[side] && i < queue->count; i++) {
-            add_to_wall(sums, &cuts[i], side);
-        }
-    }
     queue->count = 0;
+}
+
+static inline void queue_slice(force_integrator *sums, slice_queue *queue,
+                               const edge_stretch *stretch, contact part)
+{
+    queue->stretches[queue->count] = stretch;
+    queue->parts[queue->count++] = part;
+    if (queue->count == SLICES_AT_ONCE) {
+        add_queued(sums, queue);
+    }
 }
 
 // On a straight stretch each slice lags by exactly one phase, which avoids aliasing.
@@ -86,18 +50,22 @@ static void add_contact(force_integrator *sums, slice_queue *queue, contact touc
     const edge_stretch *stretch =
         cutter_stretch(sums->cut->tool, (touch.from_mm + touch.to_mm) / 2);
     float length_mm = touch.to_mm - touch.from_mm;
+    if (!(length_mm > 0 && touch.to_rad > touch.from_rad)) {
+        return;
+    }
     float origin_mm = touch.from_mm;
     float step_mm = length_mm;
     if (stretch->corner_mm > 0) {
         double most_mm = lesser(MOST_CORNER_TURN_RAD * stretch->corner_mm, 2 * sums->lag_step_mm);
+        if (length_mm < most_mm) {
+            queue_slice(sums, queue, stretch, touch);
+            return;
+        }
         step_mm /= (float)(1 + (int)lesser(length_mm / most_mm, PHASES));
     } else if (stretch->start.sine > 1e-3) {
         origin_mm = (float)stretch->from_mm;
         step_mm = sums->lag_step_mm / (float)stretch->start.sine;
         step_mm /= (float)(1 + (int)(step_mm / sums->longest_slice_mm));
-    }
-    if (!(length_mm > 0 && touch.to_rad > touch.from_rad)) {
-        return;
     }
     contact part = touch;
     for (int i = 1 + (int)((touch.from_mm - origin_mm) / step_mm); part.from_mm < touch.to_mm;
@@ -113,11 +81,7 @@ static void add_contact(force_integrator *sums, slice_queue *queue, contact touc
             continue;
         }
         part.to_mm = part.to_mm > touch.to_mm - 1e-3F * step_mm ? touch.to_mm : part.to_mm;
-        queue->stretches[queue->count] = stretch;
-        queue->parts[queue->count++] = part;
-        if (queue->count == SLICES_AT_ONCE) {
-            add_queued(sums, queue);
-        }
+        queue_slice(sums, queue, stretch, part);
         part.from_mm = part.to_mm;
     }
 }
@@ -128,13 +92,17 @@ static bool place_probes(force_integrator *sums, const wall_contact *wall, int s
     bool kept = wall->kept_high_mm > wall->kept_low_mm;
     float low_mm = kept ? wall->kept_low_mm : wall->low_mm;
     float high_mm = kept ? wall->kept_high_mm : wall->high_mm;
-    for (int i = 0; high_mm > low_mm && i < WALL_QUADS; i++) {
-        wall_probe *probe = &sums->probes[side][i];
-        probe->height_mm =
-            low_mm + (high_mm - low_mm) / (WALL_HEIGHTS - 1) * ((float)(4 * i) + LANES);
-        probe->spindle_rad =
-            (float)(side * M_PI) + cutter_lag_rad(sums->cut->tool, probe->height_mm);
-        probe->integrals = beam_quad_from(&sums->cut->tool->rod, probe->height_mm);
+    wall_probe *probe = &sums->probes[side];
+    for (int i = 0; high_mm > low_mm && i < WALL_LANES; i += 4) {
+        quad height_mm = low_mm + (high_mm - low_mm) / (WALL_HEIGHTS - 1) *
+                                      quad_lesser((float)i + LANES, quad_of(WALL_HEIGHTS - 1));
+        beam_quad integrals = beam_quad_from(&sums->cut->tool->rod, height_mm);
+        store(probe->height_mm + i, height_mm);
+        store(probe->spindle_rad + i,
+              (float)(side * M_PI) + cutter_lag_rad(sums->cut->tool, height_mm));
+        store(probe->of_one + i, integrals.of_one);
+        store(probe->of_height + i, integrals.of_height);
+        store(probe->of_square + i, integrals.of_square);
     }
     return high_mm > low_mm;
 }
@@ -284,7 +252,7 @@ void force_shape_make_on(const cut_setup *cut, const sample *place, const contac
     cutting_coefficients with_helix = coefficients_at_helix(work, cut->tool->helix_rad);
     // On a drill's lips the helix is the rake, and pushes nothing along them.
     float along_edge = cut->tool->drills ? 0 : 1;
-    wall_probe probes[2][WALL_QUADS];
+    wall_probe probes[2];
     force_integrator sums = {
         .probes = probes,
         .cut = cut,

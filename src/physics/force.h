@@ -9,18 +9,20 @@
 #include "physics/footprint.h"
 #include "physics/thin.h"
 
-enum { PHASES = 48, WALL_HEIGHTS = 12, WALL_QUADS = WALL_HEIGHTS / 4 };
+// A wall's heights are padded to whole vectors.
+enum { PHASES = 48, WALL_HEIGHTS = 12, WALL_LANES = 16 };
 
 // Loads on the tool at each phase of a tooth's period. X is the feed and Y its left.
 typedef struct phase_table {
-    float x_n[PHASES], y_n[PHASES], z_n[PHASES];
+    _Alignas(32) float x_n[PHASES]; // Aligned, so that no vector of phases spans two cache lines.
+    float y_n[PHASES], z_n[PHASES];
     float tip_x_mm[PHASES], tip_y_mm[PHASES];         // Of the tool alone.
     float moment_x_nmm[PHASES], moment_y_nmm[PHASES]; // The forces times their heights.
 } phase_table;
 
 typedef struct force_part {
     phase_table phases;
-    quad wall_mm[2][WALL_QUADS]; // The movement along Y while each height of each wall is made.
+    float wall_mm[2][WALL_LANES]; // The movement along Y while each height of each wall is made.
     float mean_n[3], tangential_n, radial_n, torque_nmm;
 } force_part;
 

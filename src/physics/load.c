@@ -41,66 +41,6 @@ double available_power_w(const machine *frame, double rpm)
                   frame->max_torque_nm > 0 ? frame->max_torque_nm * rpm * M_PI / 30 : INFINITY);
 }
 
-KERNEL phase_lanes phase_at(const force_shape *shape, size_t first, float scale)
-{
-    static const phase_table none;
-    phase_lanes shear = phases_at(&shape->shear.phases, first);
-    phase_lanes edge = phases_at(shape->has_edge ? &shape->edge.phases : &none, first);
-    return (phase_lanes){shear.x_n * scale + edge.x_n,
-                         shear.y_n * scale + edge.y_n,
-                         shear.z_n * scale + edge.z_n,
-                         shear.tip_x_mm * scale + edge.tip_x_mm,
-                         shear.tip_y_mm * scale + edge.tip_y_mm,
-                         shear.moment_x_nmm * scale + edge.moment_x_nmm,
-                         shear.moment_y_nmm * scale + edge.moment_y_nmm};
-}
-
-// Each step of the tool is weakest at its top. Steps that lie within the cut carry only part of it.
-static quad stress_squared(const beam *rod, const phase_lanes *phase, quad torque_squared,
-                           float cut_top_mm)
-{
-    quad most = {0};
-    for (const beam_step *step = rod->steps; step < rod->steps + rod->count; step++) {
-        float top_mm = (float)step->top_mm;
-        float per_nmm = (float)step->stress_per_nmm;
-        if (top_mm >= 0.8F * cut_top_mm || step == rod->steps + rod->count - 1) {
-            quad x_mpa = (phase->x_n * top_mm - phase->moment_x_nmm) * per_nmm;
-            quad y_mpa = (phase->y_n * top_mm - phase->moment_y_nmm) * per_nmm;
-            // The shear stress is 16 T / pi d^3, and counts three times in the square.
-            quad twist = torque_squared * (0.75F * per_nmm * per_nmm);
-            most = quad_greater(most, x_mpa * x_mpa + y_mpa * y_mpa + twist);
-        }
-    }
-    return most;
-}
-
-// The torque follows the sideways force of one tooth, and is at least its mean, as on a drill.
-static void set_peaks(const cutter *tool, const force_shape *shape, float scale, cut_load *out)
-{
-    const float *compliance = shape->frame_mm_n;
-    float mean_nmm = 1000 * out->torque_nm;
-    float arm_squared_mm2 =
-        mean_nmm * mean_nmm /
-        greater_float(out->tangential_n * out->tangential_n + out->radial_n * out->radial_n,
-                      1e-12F);
-    quad force = {0};
-    quad movement = {0};
-    quad stress = {0};
-    for (size_t i = 0; i < PHASES; i += 4) {
-        phase_lanes at = phase_at(shape, i, scale);
-        quad x_mm = at.tip_x_mm + at.x_n * compliance[0] + at.y_n * compliance[1];
-        quad y_mm = at.tip_y_mm + at.x_n * compliance[1] + at.y_n * compliance[2];
-        quad sideways = at.x_n * at.x_n + at.y_n * at.y_n;
-        quad torque = quad_greater(sideways * arm_squared_mm2, quad_of(mean_nmm * mean_nmm));
-        force = quad_greater(force, sideways + at.z_n * at.z_n);
-        movement = quad_greater(movement, x_mm * x_mm + y_mm * y_mm);
-        stress = quad_greater(stress, stress_squared(&tool->rod, &at, torque, shape->size.high_mm));
-    }
-    out->peak_n = sqrtf(quad_largest(force));
-    out->deflection_mm = sqrtf(quad_largest(movement));
-    out->stress_mpa = sqrtf(quad_largest(stress));
-}
-
 static void set_work_peaks(const force_shape *shape, float scale, cut_load *out)
 {
     const thin_support *support = shape->support;
@@ -126,9 +66,9 @@ static float wall_error_mm(const force_shape *shape, int side, float scale)
 {
     quad left_mm = {0};
     quad right_mm = {0};
-    for (int i = 0; shape->has_wall[side] && i < WALL_QUADS; i++) {
-        quad y_mm = shape->shear.wall_mm[side][i] * scale +
-                    (shape->has_edge ? shape->edge.wall_mm[side][i] : quad_of(0));
+    for (int i = 0; shape->has_wall[side] && i < WALL_HEIGHTS; i += 4) {
+        quad y_mm = load(shape->shear.wall_mm[side] + i) * scale +
+                    (shape->has_edge ? load(shape->edge.wall_mm[side] + i) : quad_of(0));
         left_mm = quad_greater(left_mm, y_mm);
         right_mm = quad_greater(right_mm, -y_mm);
     }
@@ -190,7 +130,7 @@ cut_load load_at(const cut_setup *cut, const force_shape *shape, double feed_mm_
                     .removal_mm3_s = (float)(shape->area_mm2 * feed_mm_s),
                     .roughness_um = (float)roughness_um(cut->tool, size, tooth_feed_mm)};
     set_means(cut, shape, scale, &out);
-    set_peaks(cut->tool, shape, peak_scale, &out);
+    (cut->tool->instructions == ISA_BASELINE ? load_set_peaks_baseline : load_set_peaks_avx2)(cut->tool, shape, peak_scale, &out);
     if (shape->support) {
         set_work_peaks(shape, peak_scale, &out);
     }

@@ -32,6 +32,11 @@ typedef struct cut_load {
 // Costs a small part of what making the shape does. `rpm` must be above 0.
 cut_load load_at(const cut_setup *cut, const force_shape *shape, double feed_mm_s, double rpm);
 
+// For load_at: sets the peaks of force, deflection and stress, once the means are set.
+void load_set_peaks_baseline(const cutter *tool, const force_shape *shape, float scale,
+                             cut_load *out);
+void load_set_peaks_avx2(const cutter *tool, const force_shape *shape, float scale, cut_load *out);
+
 // What the spindle can give at a speed; INFINITY if the machine does not say.
 double available_power_w(const machine *frame, double rpm);
 

@@ -32,6 +32,21 @@ KERNEL phase_lanes phases_at(const phase_table *table, size_t first)
                          load(at + offsetof(phase_table, moment_y_nmm))};
 }
 
+// Shear and edge together, where the feed per tooth scales the first by `scale`.
+KERNEL phase_lanes phase_at(const force_shape *shape, size_t first, float scale)
+{
+    static const phase_table none;
+    phase_lanes shear = phases_at(&shape->shear.phases, first);
+    phase_lanes edge = phases_at(shape->has_edge ? &shape->edge.phases : &none, first);
+    return (phase_lanes){shear.x_n * scale + edge.x_n,
+                         shear.y_n * scale + edge.y_n,
+                         shear.z_n * scale + edge.z_n,
+                         shear.tip_x_mm * scale + edge.tip_x_mm,
+                         shear.tip_y_mm * scale + edge.tip_y_mm,
+                         shear.moment_x_nmm * scale + edge.moment_x_nmm,
+                         shear.moment_y_nmm * scale + edge.moment_y_nmm};
+}
+
 KERNEL void phases_store(phase_table *table, size_t first, const phase_lanes *loads)
 {
     char *at = (char *)table + first * sizeof(float);

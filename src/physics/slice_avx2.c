@@ -1,7 +1,13 @@
 #define WIDE_MOST_BYTES 32
+#include "physics/peaks_wide.h"
 #include "physics/slice_wide.h"
 
 void slices_add_avx2(force_integrator *sums, const slice *cuts, int count)
 {
-    add_slices_to_phases(sums, cuts, count, sums->out);
+    add_slices(sums, cuts, count);
+}
+
+void load_set_peaks_avx2(const cutter *tool, const force_shape *shape, float scale, cut_load *out)
+{
+    set_peaks(tool, shape, scale, out);
 }

@@ -4,23 +4,17 @@
 
 #include "physics/slices.h"
 
-enum {
-    GROUP = 8,
-    VECTORS_IN_GROUP = GROUP / WIDTH,
-    GROUPS_AT_ONCE = 80,
-    LISTED_AT_ONCE = PHASES / GROUP
-};
+enum { GROUP = 8, VECTORS_IN_GROUP = GROUP / WIDTH, GROUPS_AT_ONCE = 80 };
 
-// Of the groups of two periods.
-static const uint32_t FIRST_PHASES[] = {0, 8, 16, 24, 32, 40, 0, 8, 16, 24, 32, 40};
-_Static_assert(COUNT_OF(FIRST_PHASES) == 2 * LISTED_AT_ONCE, "one for each group");
+static const float STEPS[GROUP] = {0, 1, 2, 3, 4, 5, 6, 7};
 
-// A group of windows of one slice.
-typedef struct window_group {
-    const slice *cut;
-    float low_rad;  // Where its first window begins.
-    uint32_t phase; // Of that window.
-} window_group;
+// Groups of windows, each of one slice.
+typedef struct group_list {
+    int count;
+    const slice *cuts[GROUPS_AT_ONCE];
+    float low_rad[GROUPS_AT_ONCE];  // Where its first window begins.
+    uint8_t phases[GROUPS_AT_ONCE]; // Of that window.
+} group_list;
 
 // As those of force_integrator.
 typedef struct window_sums {
@@ -43,14 +37,14 @@ KERNEL quad folded(wide first, wide last)
            __builtin_shufflevector(last, last, WIDTH - 4, WIDTH - 3, WIDTH - 2, WIDTH - 1);
 }
 
-KERNEL void add_to_sums(force_integrator *sums, const window_group *groups, int count,
+KERNEL void add_to_sums(force_integrator *sums, const group_list *groups,
                         const chip_window *chips)
 {
     window_sums own[VECTORS_IN_GROUP];
     for (int half = 0; half < VECTORS_IN_GROUP; half++) {
         window_sums sum = {0};
-        for (int i = 0; i < count; i++) {
-            const slice *cut = groups[i].cut;
+        for (int i = 0; i < groups->count; i++) {
+            const slice *cut = groups->cuts[i];
             const chip_window *chip = &chips[i * VECTORS_IN_GROUP + half];
             wide chip_mm = chip->contact_mm * chip->chip_share;
             wide rubbing_mm = chip->contact_mm * cut->rubbing_share;
@@ -77,16 +71,16 @@ KERNEL void add_to_sums(force_integrator *sums, const window_group *groups, int 
 }
 
 // Each stage runs over the groups of many slices, so that the processor overlaps them.
-static void add_groups(force_integrator *restrict sums, const window_group *groups, int count,
+static void add_groups(force_integrator *restrict sums, const group_list *groups,
                        force_shape *restrict out)
 {
-    static const float steps[GROUP] = {0, 1, 2, 3, 4, 5, 6, 7};
+    const int count = groups->count;
     const float phase_rad = sums->phase_rad;
     chip_window chips[GROUPS_AT_ONCE * VECTORS_IN_GROUP];
     for (int i = 0; i < count; i++) {
 #pragma GCC unroll 2
         for (int k = 0; k < GROUP; k += WIDTH) {
-            place_chip(groups[i].cut, groups[i].low_rad + load(steps + k) * phase_rad, phase_rad,
+            place_chip(groups->cuts[i], groups->low_rad[i] + load(STEPS + k) * phase_rad, phase_rad,
                        &chips[i * VECTORS_IN_GROUP + k / WIDTH]);
         }
     }
@@ -95,13 +89,13 @@ static void add_groups(force_integrator *restrict sums, const window_group *grou
         for (int half = 0; half < VECTORS_IN_GROUP; half++) {
             chip_window *chip = &chips[i * VECTORS_IN_GROUP + half];
             chip->turn = wide_turn_of(chip->middle_rad);
-            set_chip_share(groups[i].cut, chip);
+            set_chip_share(groups->cuts[i], chip);
         }
     }
     set_shears(sums, chips, count * VECTORS_IN_GROUP);
     for (int i = 0; i < count; i++) {
-        const slice *cut = groups[i].cut;
-        const size_t phase = groups[i].phase;
+        const slice *cut = groups->cuts[i];
+        const size_t phase = groups->phases[i];
 #pragma GCC unroll 2
         for (int k = 0; k < GROUP; k += WIDTH) {
             const chip_window *chip = &chips[i * VECTORS_IN_GROUP + k / WIDTH];
@@ -115,37 +109,103 @@ static void add_groups(force_integrator *restrict sums, const window_group *grou
             }
         }
     }
-    add_to_sums(sums, groups, count, chips);
+    add_to_sums(sums, groups, chips);
 }
 
-KERNEL void add_slices_to_phases(force_integrator *sums, const slice *cuts, int count,
-                                 force_shape *out)
+// Lists up to GROUP groups. It costs less to write too many than to guess wrongly where a loop ends.
+KERNEL void list_groups(group_list *groups, const slice *cut, float start_rad, float group_rad,
+                        int first, int end)
 {
-    float group_rad = GROUP * sums->phase_rad;
-    window_group groups[GROUPS_AT_ONCE];
-    int listed = 0;
-    for (const slice *cut = cuts; cut < cuts + count; cut++) {
-        float start_rad = out->size.first_rad - cut->lag_rad;
-        if (cut->from_rad - start_rad > MOST_PERIODS * sums->pitch_rad) {
-            start_rad = cut->from_rad - fmodf(cut->from_rad - start_rad, sums->pitch_rad);
-        }
-        int next = (int)greater_float((cut->from_rad - start_rad) / group_rad, 0);
-        int end = (int)((cut->to_rad - start_rad) / group_rad - 5e-5F) + 1;
-        const uint32_t *phases = FIRST_PHASES + (uint32_t)next % LISTED_AT_ONCE;
-        // A period is listed at a time: too many cost less than a wrong guess at where the loop
-        // ends.
-        for (; next < end; next += LISTED_AT_ONCE) {
-            if (listed > GROUPS_AT_ONCE - LISTED_AT_ONCE) {
-                add_groups(sums, groups, listed, out);
-                listed = 0;
-            }
-            float low_rad = start_rad + (float)next * group_rad;
+    enum { IN_PERIOD = PHASES / GROUP };
+    static const uint8_t phases[] = {0, 8, 16, 24, 32, 40, 0, 8, 16, 24, 32, 40, 0};
+    _Static_assert(sizeof phases == IN_PERIOD + GROUP - 1, "from any group of a period");
+    const int at = groups->count;
 #pragma GCC unroll 8
-            for (int k = 0; k < LISTED_AT_ONCE; k++) {
-                groups[listed + k] = (window_group){cut, low_rad + (float)k * group_rad, phases[k]};
+    for (int k = 0; k < GROUP; k++) {
+        groups->cuts[at + k] = cut;
+    }
+#pragma GCC unroll 2
+    for (int k = 0; k < GROUP; k += WIDTH) {
+        store(groups->low_rad + at + k, start_rad + ((float)first + load(STEPS + k)) * group_rad);
+    }
+    memcpy(groups->phases + at, phases + (unsigned)first % IN_PERIOD, GROUP);
+    groups->count = at + (end - first < GROUP ? end - first : GROUP);
+}
+
+KERNEL void add_slices_to_phases(force_integrator *sums, const slice *cuts, int count)
+{
+    const float group_rad = GROUP * sums->phase_rad;
+    const float per_rad = 1 / group_rad;
+    const float first_rad = sums->out->size.first_rad;
+    const float pitch_rad = sums->pitch_rad;
+    group_list groups;
+    groups.count = 0;
+    for (const slice *cut = cuts; cut < cuts + count; cut++) {
+        float start_rad = first_rad - cut->lag_rad;
+        if (cut->from_rad - start_rad > MOST_PERIODS * pitch_rad) {
+            start_rad = cut->from_rad - fmodf(cut->from_rad - start_rad, pitch_rad);
+        }
+        int next = (int)greater_float((cut->from_rad - start_rad) * per_rad, 0);
+        int end = (int)((cut->to_rad - start_rad) * per_rad - 5e-5F) + 1;
+        for (; next < end; next += GROUP) {
+            if (groups.count > GROUPS_AT_ONCE - GROUP) {
+                add_groups(sums, &groups, sums->out);
+                groups.count = 0;
             }
-            listed += end - next < LISTED_AT_ONCE ? end - next : LISTED_AT_ONCE;
+            list_groups(&groups, cut, start_rad, group_rad, next, end);
         }
     }
-    add_groups(sums, groups, listed, out);
+    add_groups(sums, &groups, sums->out);
+}
+
+// Between a slice and some heights of a wall. `own` holds the integrals from the slice.
+KERNEL wide probe_compliance_mm_n(const wall_probe *probe, int first, float slice_mm, beam_quad own)
+{
+    wide height_mm = load(probe->height_mm + first);
+    wide_mask is_higher = height_mm > slice_mm;
+    wide of_one = pick(is_higher, load(probe->of_one + first), splat(own.of_one[0]));
+    wide of_height = pick(is_higher, load(probe->of_height + first), splat(own.of_height[0]));
+    wide of_square = pick(is_higher, load(probe->of_square + first), splat(own.of_square[0]));
+    return of_square - (height_mm + slice_mm) * of_height + height_mm * slice_mm * of_one;
+}
+
+// Adds a slice, on every flute, to the movement at the instants when a wall is made.
+KERNEL void add_slice_to_wall(const force_integrator *sums, const slice *cut, int side)
+{
+    const cutter *tool = sums->cut->tool;
+    const wall_probe *probe = &sums->probes[side];
+    force_shape *out = sums->out;
+    float width_rad = greater_float(cut->rise_mm * (float)tool->lag_rad_mm, 1e-3F);
+    float compliance_mm_n = wall_compliance_mm_n(sums, side);
+    beam_quad integrals = beam_quad_from(&tool->rod, quad_of(cut->height_mm));
+    for (int i = 0; i < WALL_HEIGHTS; i += WIDTH) {
+        wide low_rad = load(probe->spindle_rad + i) - cut->lag_rad - width_rad / 2;
+        wide flutes_past = (low_rad - (cut->from_rad - width_rad)) / sums->pitch_rad;
+        low_rad -= wide_round(flutes_past - 0.5F) * sums->pitch_rad;
+        wide along_y = probe_compliance_mm_n(probe, i, cut->height_mm, integrals) + compliance_mm_n;
+        float *shear_mm = out->shear.wall_mm[side] + i;
+        float *edge_mm = out->edge.wall_mm[side] + i;
+        for (int flute = 0; flute <= tool->flutes && mask_bits(low_rad < cut->to_rad); flute++) {
+            chip_window chip;
+            chip_within(cut, low_rad, width_rad, &chip);
+            set_shears(sums, &chip, 1);
+            force_lanes force = shear_force(cut, &chip);
+            store(shear_mm, load(shear_mm) + (force.y * along_y + force.x * out->frame_mm_n[1]));
+            if (out->has_edge) {
+                force = edge_force(cut, &chip);
+                store(edge_mm, load(edge_mm) + (force.y * along_y + force.x * out->frame_mm_n[1]));
+            }
+            low_rad += sums->pitch_rad;
+        }
+    }
+}
+
+KERNEL void add_slices(force_integrator *sums, const slice *cuts, int count)
+{
+    add_slices_to_phases(sums, cuts, count);
+    for (int side = 0; side < 2; side++) {
+        for (int i = 0; sums->out->has_wall[side] && i < count; i++) {
+            add_slice_to_wall(sums, &cuts[i], side);
+        }
+    }
 }

@@ -185,11 +185,10 @@ static quad share_beyond(quad window, float offset, float from, float to)
 static void add_flute_to_wall(const force_integrator *sums, const run *all, int side, int height,
                               float place)
 {
-    const wall_probe *probe = &sums->probes[side][height / 4];
-    int lane = height % 4;
-    float probe_mm = probe->height_mm[lane];
-    float tip_mm_n = tip_mm_n_at(probe->integrals, probe->height_mm)[lane];
-    float turn_per_n = probe->integrals.of_height[lane] - probe_mm * probe->integrals.of_one[lane];
+    const wall_probe *probe = &sums->probes[side];
+    float probe_mm = probe->height_mm[height];
+    float tip_mm_n = probe->of_square[height] - probe_mm * probe->of_height[height];
+    float turn_per_n = probe->of_height[height] - probe_mm * probe->of_one[height];
     float compliance_mm_n = wall_compliance_mm_n(sums, side);
     float from = (all->trailing.from_rad - all->first_rad) / sums->phase_rad;
     float to = (all->trailing.to_rad - all->first_rad) / sums->phase_rad;
@@ -213,9 +212,9 @@ static void add_flute_to_wall(const force_integrator *sums, const run *all, int 
                               (load(x) * early + load(x + 1) * late) * sums->out->frame_mm_n[1];
         }
     }
-    sums->out->shear.wall_mm[side][height / 4][lane] += quad_sum(moved_mm[0]);
+    sums->out->shear.wall_mm[side][height] += quad_sum(moved_mm[0]);
     if (sums->out->has_edge) {
-        sums->out->edge.wall_mm[side][height / 4][lane] += quad_sum(moved_mm[1]);
+        sums->out->edge.wall_mm[side][height] += quad_sum(moved_mm[1]);
     }
 }
 
@@ -223,14 +222,14 @@ static void add_to_wall(const force_integrator *sums, const run *all, int side)
 {
     float pitch = sums->pitch_rad / sums->phase_rad;
     float count = (float)all->count;
-    for (int i = 0; i < WALL_QUADS; i++) {
-        quad low_rad = sums->probes[side][i].spindle_rad - all->trailing.lag_rad - all->first_rad;
+    for (int i = 0; i < WALL_HEIGHTS; i += 4) {
+        quad low_rad = load(sums->probes[side].spindle_rad + i) - all->trailing.lag_rad - all->first_rad;
         quad places = low_rad / sums->phase_rad - 0.5F - (count - 1);
         places -= quad_round((places + count) / pitch - 0.5F) * pitch;
         for (int lane = 0; lane < 4; lane++) {
             for (int flute = 0; places[lane] + (float)flute * pitch < (float)all->windows;
                  flute++) {
-                add_flute_to_wall(sums, all, side, 4 * i + lane,
+                add_flute_to_wall(sums, all, side, i + lane,
                                   places[lane] + (float)flute * pitch);
             }
         }

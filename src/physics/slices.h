@@ -11,10 +11,11 @@
 
 enum { MOST_PERIODS = 64 };
 
-// The instants at which some heights of a wall are made.
+// The instants at which the heights of a wall are made.
 typedef struct wall_probe {
-    quad height_mm, spindle_rad;
-    beam_quad integrals; // From there.
+    float height_mm[WALL_LANES], spindle_rad[WALL_LANES];
+    // The beam's integrals from there.
+    float of_one[WALL_LANES], of_height[WALL_LANES], of_square[WALL_LANES];
 } wall_probe;
 
 typedef struct force_integrator {
@@ -24,7 +25,7 @@ typedef struct force_integrator {
     float exponent, shear_n_mm, radial_ratio, axial_ratio, edge_n_mm[3];
     float pitch_rad, phase_rad;
     float lag_step_mm, longest_slice_mm;
-    wall_probe (*probes)[WALL_QUADS]; // For each side that has a wall.
+    wall_probe *probes; // For each side that has a wall.
     const float *grain_factors;       // NULL without a grain.
     // Sums over slices and phases, of length in contact times 1, chip, and so on.
     quad contact_mm, chip_mm, chip_squared_mm, area_mm2, shear_mm, shear_mm2, rubbing_mm,
@@ -158,7 +159,7 @@ static inline float wall_compliance_mm_n(const force_integrator *sums, int side)
 
 enum { SLICES_AT_ONCE = 16 };
 
-// Adds up to SLICES_AT_ONCE slices to the phases and the sums. Both give the same bits.
+// Adds up to SLICES_AT_ONCE slices to the phases, the walls and the sums. Both give the same bits.
 void slices_add_baseline(force_integrator *sums, const slice *cuts, int count);
 void slices_add_avx2(force_integrator *sums, const slice *cuts, int count);
 

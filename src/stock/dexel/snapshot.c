@@ -19,6 +19,9 @@ static __attribute__((noinline)) void add_extras(const tile *patch, int block, s
                                                  snapshots *into)
 {
     size_t first = into->extras.count;
+    for (unsigned refined = patch->refined[block]; refined;) {
+        __builtin_prefetch(patch->fine[block]->rays[next_lane(&refined)]->top.segment_ids);
+    }
     // Most cells repeat the segment ids of the one before.
     segment_id known[2] = {0, 0};
     for (unsigned refined = patch->refined[block]; refined;) {

@@ -48,43 +48,16 @@ static void find_solid_lanes(const study *tool, const ring_arc *arcs, int count,
     }
 }
 
-// Abramowitz and Stegun, Handbook of Mathematical Functions, 4.4.46. Good to 3e-8, and made exact
-// at 0.
-static double quick_asin(double sine)
+// Abramowitz and Stegun, Handbook of Mathematical Functions, 4.4.46. Good to a float's rounding,
+// and made exact at 0.
+static inline wide quick_asin(wide sine)
 {
-    double x = fabs(sine);
-    double xx = x * x;
-    double low = (1.5707963050 - 0.2145988016 * x) + xx * (0.0889789874 - 0.0501743046 * x);
-    double high = (0.0308918810 - 0.0170881256 * x) + xx * (0.0066700901 - 0.0012624911 * x);
-    return x > 0 ? copysign(M_PI / 2 - sqrt(greater(1 - x, 0)) * (low + xx * xx * high), sine) : 0;
-}
-
-// A point of the edge moves into the material where the feed has a part along its normal. The ring
-// is left out if none of it does.
-static void add_ring(const study *tool, edge_point at, double from_mm, double to_mm,
-                     ring_list *rings)
-{
-    double outwards = tool->run * at.sine;
-    double backwards = tool->rise * at.cosine;
-    if (outwards - backwards < 1e-3) {
-        return;
-    }
-    double from_rad = backwards <= -outwards ? -M_PI / 2 : quick_asin(backwards / outwards);
-    bool is_long = backwards < -M_SQRT1_2 * outwards; // Over three quarters of a turn.
-    int count = is_long ? 2 * LANES : LANES;
-    double step_rad = (M_PI - 2 * END_INSET_RAD - 2 * from_rad) *
-                      (is_long ? 1.0 / (2 * LANES - 1) : 1.0 / (LANES - 1));
-    ring_arc *arcs = rings->arcs + rings->arc_count;
-    for (int i = 0; i < count / LANES; i++) {
-        arcs[i] = (ring_arc){arc_around(tool, at.radius_mm,
-                                        from_rad + END_INSET_RAD + i * LANES * step_rad, step_rad),
-                             tool->tip_mm + (float)at.height_mm};
-    }
-    rings->arc_count += count / LANES;
-    rings->scans[rings->count++] = (ring_scan){
-        .whole = {(float)from_mm, (float)to_mm, (float)from_rad, (float)(M_PI - from_rad)},
-        .spread = arcs,
-        .count = count};
+    wide x = wide_abs(sine);
+    wide xx = x * x;
+    wide low = (1.5707963050F - 0.2145988016F * x) + xx * (0.0889789874F - 0.0501743046F * x);
+    wide high = (0.0308918810F - 0.0170881256F * x) + xx * (0.0066700901F - 0.0012624911F * x);
+    wide size_rad = (float)(M_PI / 2) - safe_sqrt(1 - x) * (low + xx * xx * high);
+    return pick(sine > 0, size_rad, pick(sine < 0, -size_rad, splat(0)));
 }
 
 // Tries every ring at its evenly spread angles, and lists the changes between them. They are asked
@@ -270,27 +243,86 @@ static edge_point next_point(const edge_stretch *stretch, edge_point at, double 
     return next;
 }
 
+// The middles of a stretch's bands.
+typedef struct band_points {
+    float radius_mm[LANES], height_mm[LANES], sine[LANES], cosine[LANES];
+} band_points;
+
+static void find_middles(const study *tool, const edge_stretch *stretch, double from_mm,
+                         double length_mm, int bands, band_points *out)
+{
+    double half_rad = stretch->corner_mm > 0 ? length_mm / 2 / stretch->corner_mm : 0;
+    double half_sine = sin(half_rad);
+    double half_cosine = cos(half_rad);
+    edge_point at = from_mm > stretch->from_mm ? tool_edge_at(tool->edge, from_mm) : stretch->start;
+    at = next_point(stretch, at, length_mm / 2, half_sine, half_cosine);
+    // The last vector is filled up with points past the end.
+    for (int k = 0; k < ((bands + WIDTH - 1) & -WIDTH); k++) {
+        out->radius_mm[k] = (float)at.radius_mm;
+        out->height_mm[k] = (float)at.height_mm;
+        out->sine[k] = (float)at.sine;
+        out->cosine[k] = (float)at.cosine;
+        at = next_point(stretch, at, length_mm, 2 * half_sine * half_cosine,
+                        1 - 2 * half_sine * half_sine);
+    }
+}
+
+// A point of the edge moves into the material where the feed has a part along its normal. A ring is
+// left out if none of it does.
 static void lay_rings(const study *tool, const edge_stretch *stretch, edge_range range, int bands,
                       ring_list *rings)
 {
     double length_mm = (range.to_mm - range.from_mm) / bands;
-    double turn_rad = stretch->corner_mm > 0 ? length_mm / stretch->corner_mm : 0;
-    double sine = sin(turn_rad);
-    double cosine = cos(turn_rad);
-    edge_point at = tool_edge_at(tool->edge, range.from_mm + length_mm / 2);
-    rings->count = rings->arc_count = 0;
-    for (int k = 0; k < bands; k++) {
-        add_ring(tool, at, range.from_mm + k * length_mm, range.from_mm + (k + 1) * length_mm,
-                 rings);
-        at = next_point(stretch, at, length_mm, sine, cosine);
+    band_points at;
+    find_middles(tool, stretch, range.from_mm, length_mm, bands, &at);
+    float from_rad[LANES];
+    float step_rad[LANES];
+    unsigned cutting = 0;
+    unsigned long_ones = 0;
+    for (int k = 0; k < bands; k += WIDTH) {
+        wide outwards = (float)tool->run * load(at.sine + k);
+        wide backwards = (float)tool->rise * load(at.cosine + k);
+        wide first_rad = quick_asin(pick(backwards <= -outwards, splat(-1), backwards / outwards));
+        wide_mask is_long = first_rad < (float)(-M_PI / 4);
+        store(from_rad + k, first_rad);
+        store(step_rad + k, ((float)(M_PI - 2 * END_INSET_RAD) - 2 * first_rad) *
+                                pick(is_long, splat(1.0F / (2 * LANES - 1)), splat(1.0F / (LANES - 1))));
+        cutting |= mask_bits(outwards - backwards >= 1e-3F) << k;
+        long_ones |= mask_bits(is_long) << k;
     }
+    const float tip_mm = tool->tip_mm;
+    ring_arc next = {.lines = arc_around(tool, 0, 0, 0)};
+    ring_arc *arcs = rings->arcs;
+    ring_scan *scan = rings->scans;
+    for (cutting &= (1U << bands) - 1; cutting; scan++) {
+        int k = next_lane(&cutting);
+        int arc_count = 1 + (int)(long_ones >> k & 1);
+        scan->whole = (contact){(float)(range.from_mm + k * length_mm),
+                                (float)(range.from_mm + (k + 1) * length_mm), from_rad[k],
+                                (float)M_PI - from_rad[k]};
+        scan->spread = arcs;
+        scan->count = arc_count * LANES;
+        next.lines.radius_mm = at.radius_mm[k];
+        next.lines.first_rad = from_rad[k] + END_INSET_RAD;
+        next.lines.step_rad = step_rad[k];
+        next.z_mm = tip_mm + at.height_mm[k];
+        arcs[0] = next;
+        next.lines.first_rad += LANES * next.lines.step_rad;
+        arcs[1] = next;
+        arcs += arc_count;
+    }
+    rings->count = (int)(scan - rings->scans);
+    rings->arc_count = (int)(arcs - rings->arcs);
 }
 
 static bool cuts_at(const study *tool, double along_mm)
 {
     ring_list one;
-    one.count = one.arc_count = 0;
-    add_ring(tool, tool_edge_at(tool->edge, along_mm), along_mm, along_mm, &one);
+    const edge_stretch *stretch = tool->edge->stretches;
+    while (along_mm > stretch->to_mm) {
+        stretch++;
+    }
+    lay_rings(tool, stretch, (edge_range){along_mm, along_mm}, 1, &one);
     unsigned lanes[2] = {0};
     if (one.count > 0) {
         find_solid_lanes(tool, one.arcs, one.arc_count, lanes);
