@@ -67,7 +67,7 @@ static bool run_stages(run_view *run, const finding_stream *stream, memo *known,
     out->cutters.count = out->scopes.count = 0;
     out->warmth = (stock_warmth){0};
     if (!map_grain(run, &out->grain, told) || !make_cutters(run, &out->cutters) ||
-        !array_reserve(&out->rows, run->sample_count)) {
+        !array_reserve_large(&out->rows, run->sample_count)) {
         return fail_memory(error);
     }
     physics_row *rows = out->rows.items;

@@ -15,10 +15,17 @@
 // `items` is the address of the array's pointer. On failure the array is unchanged.
 bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
 
+// The same for a list that a long job takes to many megabytes. It is spared most copies, and most
+// faults of new pages.
+bool array_grow_large(void *items, size_t *capacity, size_t needed, size_t item_size);
+
 // These take the array's address, evaluate it more than once, and are false if memory ran out.
 #define array_reserve(array, needed)                                                               \
     ((needed) <= (array)->capacity ||                                                              \
      array_grow(&(array)->items, &(array)->capacity, (needed), sizeof *(array)->items))
+#define array_reserve_large(array, needed)                                                         \
+    ((needed) <= (array)->capacity ||                                                              \
+     array_grow_large(&(array)->items, &(array)->capacity, (needed), sizeof *(array)->items))
 #define array_push(array, ...)                                                                     \
     (array_reserve(array, (array)->count + 1) &&                                                   \
      ((array)->items[(array)->count] = (__VA_ARGS__), ++(array)->count))

@@ -130,7 +130,8 @@ cut_load load_at(const cut_setup *cut, const force_shape *shape, double feed_mm_
                     .removal_mm3_s = (float)(shape->area_mm2 * feed_mm_s),
                     .roughness_um = (float)roughness_um(cut->tool, size, tooth_feed_mm)};
     set_means(cut, shape, scale, &out);
-    (cut->tool->instructions == ISA_BASELINE ? load_set_peaks_baseline : load_set_peaks_avx2)(cut->tool, shape, peak_scale, &out);
+    (cut->tool->instructions == ISA_BASELINE ? load_set_peaks_baseline : load_set_peaks_avx2)(
+        cut->tool, shape, peak_scale, &out);
     if (shape->support) {
         set_work_peaks(shape, peak_scale, &out);
     }

@@ -37,8 +37,7 @@ KERNEL quad folded(wide first, wide last)
            __builtin_shufflevector(last, last, WIDTH - 4, WIDTH - 3, WIDTH - 2, WIDTH - 1);
 }
 
-KERNEL void add_to_sums(force_integrator *sums, const group_list *groups,
-                        const chip_window *chips)
+KERNEL void add_to_sums(force_integrator *sums, const group_list *groups, const chip_window *chips)
 {
     window_sums own[VECTORS_IN_GROUP];
     for (int half = 0; half < VECTORS_IN_GROUP; half++) {
@@ -112,7 +111,8 @@ static void add_groups(force_integrator *restrict sums, const group_list *groups
     add_to_sums(sums, groups, chips);
 }
 
-// Lists up to GROUP groups. It costs less to write too many than to guess wrongly where a loop ends.
+// Lists up to GROUP groups. It costs less to write too many than to guess wrongly where a loop
+// ends.
 KERNEL void list_groups(group_list *groups, const slice *cut, float start_rad, float group_rad,
                         int first, int end)
 {

@@ -223,14 +223,14 @@ static void add_to_wall(const force_integrator *sums, const run *all, int side)
     float pitch = sums->pitch_rad / sums->phase_rad;
     float count = (float)all->count;
     for (int i = 0; i < WALL_HEIGHTS; i += 4) {
-        quad low_rad = load(sums->probes[side].spindle_rad + i) - all->trailing.lag_rad - all->first_rad;
+        quad low_rad =
+            load(sums->probes[side].spindle_rad + i) - all->trailing.lag_rad - all->first_rad;
         quad places = low_rad / sums->phase_rad - 0.5F - (count - 1);
         places -= quad_round((places + count) / pitch - 0.5F) * pitch;
         for (int lane = 0; lane < 4; lane++) {
             for (int flute = 0; places[lane] + (float)flute * pitch < (float)all->windows;
                  flute++) {
-                add_flute_to_wall(sums, all, side, i + lane,
-                                  places[lane] + (float)flute * pitch);
+                add_flute_to_wall(sums, all, side, i + lane, places[lane] + (float)flute * pitch);
             }
         }
     }

@@ -25,8 +25,8 @@ typedef struct force_integrator {
     float exponent, shear_n_mm, radial_ratio, axial_ratio, edge_n_mm[3];
     float pitch_rad, phase_rad;
     float lag_step_mm, longest_slice_mm;
-    wall_probe *probes; // For each side that has a wall.
-    const float *grain_factors;       // NULL without a grain.
+    wall_probe *probes;         // For each side that has a wall.
+    const float *grain_factors; // NULL without a grain.
     // Sums over slices and phases, of length in contact times 1, chip, and so on.
     quad contact_mm, chip_mm, chip_squared_mm, area_mm2, shear_mm, shear_mm2, rubbing_mm,
         rubbing_mm2;

@@ -217,7 +217,8 @@ bool sampler_add_segment(kerf_sim *sim, const segment *next, bool travels, doubl
                         "--no-physics",
                         MOST_SAMPLES);
         }
-        if (!array_push(&sim->engaged.samples, sample_on(sim, next, fraction, count))) {
+        if (!array_reserve_large(&sim->engaged.samples, sim->engaged.samples.count + 1) ||
+            !array_push(&sim->engaged.samples, sample_on(sim, next, fraction, count))) {
             return fail_memory(error);
         }
         plan->next_planned += count;

@@ -198,7 +198,7 @@ static bool keep_contacts(const study_batch *all)
         const contact_list *found =
             &all->sim->sampler.by_thread[all->workers[k / STUDIED_AT_ONCE]].contacts;
         size_t next = engaged->contacts.count;
-        if (!array_reserve(&engaged->contacts, next + place->contact_count)) {
+        if (!array_reserve_large(&engaged->contacts, next + place->contact_count)) {
             return false;
         }
         for (uint32_t i = 0; i < place->contact_count; i++) {

@@ -285,8 +285,9 @@ static void lay_rings(const study *tool, const edge_stretch *stretch, edge_range
         wide first_rad = quick_asin(pick(backwards <= -outwards, splat(-1), backwards / outwards));
         wide_mask is_long = first_rad < (float)(-M_PI / 4);
         store(from_rad + k, first_rad);
-        store(step_rad + k, ((float)(M_PI - 2 * END_INSET_RAD) - 2 * first_rad) *
-                                pick(is_long, splat(1.0F / (2 * LANES - 1)), splat(1.0F / (LANES - 1))));
+        store(step_rad + k,
+              ((float)(M_PI - 2 * END_INSET_RAD) - 2 * first_rad) *
+                  pick(is_long, splat(1.0F / (2 * LANES - 1)), splat(1.0F / (LANES - 1))));
         cutting |= mask_bits(outwards - backwards >= 1e-3F) << k;
         long_ones |= mask_bits(is_long) << k;
     }
