@@ -7,6 +7,9 @@
 #include "optimize/judge.h"
 #include "optimize/readings.h"
 
+#include <limits.h>
+#include <string.h>
+
 // Another pass costs about as much time as half the feed does.
 #define MILD_SHARE_OF_FEED 0.5
 #define CLEARLY_BETTER 0.97
@@ -54,8 +57,8 @@ typedef struct action_loop {
     bool compares_each;      // Trial with the original part.
     bool path_changed;
     // No program runs until it is within the machine's limits. So such a change may bring new
-    // findings on credit, as long as later actions cure them.
-    bool gives_credit;
+    // findings on credit, as long as later actions cure them before only so many rounds are left.
+    int credit_ends_at;
     bool owed[FINDING_KINDS];
 } action_loop;
 
@@ -188,6 +191,25 @@ static const char *guess_behind(const action_method *how, const attempt *task)
                : NULL;
 }
 
+static bool is_in_debt(const action_loop *loop)
+{
+    const draft *last = loop->run->current;
+    bool owes = false;
+    for (size_t i = 0; !owes && i < last->told.findings.count; i++) {
+        const kerf_finding *finding = &last->told.findings.items[i];
+        owes =
+            loop->owed[finding_kind_of(finding)] && finding_is_new(loop->run->start, last, finding);
+    }
+    return owes;
+}
+
+static bool has_round(const action_loop *loop)
+{
+    int rounds_left = loop->run->rounds_left;
+    return rounds_left > loop->kept_rounds &&
+           (rounds_left > loop->credit_ends_at || !is_in_debt(loop));
+}
+
 static bool gather(action_loop *loop, const action_method *how, action_batch *batch, bool only_one)
 {
     const remarks *told = &batch->base->told;
@@ -201,7 +223,7 @@ static bool gather(action_loop *loop, const action_method *how, action_batch *ba
         }
         if (!draft_holds(batch->base, finding)) {
             task.why_not = "it is in the file of a subprogram";
-        } else if (loop->run->rounds_left <= loop->kept_rounds) {
+        } else if (!has_round(loop)) {
             task.why_not = "no round is left to prove it in";
         } else if (!(task.why_not = guess_behind(how, &task))) {
             how->make(&task);
@@ -258,7 +280,7 @@ static void narrow_blame(action_loop *loop, const draft *trial, const kerf_findi
 
 static bool has_credit(const action_loop *loop)
 {
-    bool has = loop->gives_credit;
+    bool has = loop->run->rounds_left > loop->credit_ends_at;
     for (size_t i = 0; i < loop->attempts.count; i++) {
         has &= finding_kind_of(loop->attempts.items[i].finding) == FINDING_MACHINE_LIMIT;
     }
@@ -444,35 +466,24 @@ static bool try_all_kinds(action_loop *loop)
     return ok;
 }
 
-static bool is_in_debt(const action_loop *loop)
-{
-    const draft *last = loop->run->current;
-    bool owes = false;
-    for (size_t i = 0; !owes && i < last->told.findings.count; i++) {
-        const kerf_finding *finding = &last->told.findings.items[i];
-        owes =
-            loop->owed[finding_kind_of(finding)] && finding_is_new(loop->run->start, last, finding);
-    }
-    return owes;
-}
-
-// If a finding that was let in on credit is still there, all is done again without any.
+// If a finding that was let in on credit is still there, all is done again without any. Half of the
+// actions' rounds are kept for that.
 static bool try_on_credit(action_loop *loop)
 {
     kerf_optimization *run = loop->run;
     size_t applied_count = run->applied.count;
     size_t declined_count = run->declined.count;
-    int rounds_left = run->rounds_left;
-    loop->gives_credit = true;
+    loop->credit_ends_at = loop->kept_rounds + (run->rounds_left - loop->kept_rounds + 1) / 2;
     bool ok = try_all_kinds(loop);
-    loop->gives_credit = false;
-    if (!ok || !is_in_debt(loop)) {
+    bool owes = ok && is_in_debt(loop);
+    loop->credit_ends_at = INT_MAX;
+    memset(loop->owed, 0, sizeof loop->owed);
+    if (!owes) {
         return ok;
     }
     draft_adopt(run, run->start);
     run->applied.count = applied_count;
     run->declined.count = declined_count;
-    run->rounds_left = rounds_left;
     loop->path_changed = false;
     return try_all_kinds(loop);
 }
