@@ -171,6 +171,56 @@ Test(walls, a_curved_wall)
                        v3(0, -35.48, -0.2));
 }
 
+// It is too thick for a model. Its curve can only make it stiffer than a straight wall.
+Test(walls, a_wall_that_curves_away_has_not_ended)
+{
+    station stations[81];
+    for (int k = 0; k <= 80; k++) {
+        vec3 out = v3(sin((k - 40) / 20.0), -cos((k - 40) / 20.0), 0);
+        stations[k] = (station){{v3_scale(out, 18), v3_scale(out, 12.5)}};
+    }
+    double straight = 0.168 * 20 * 20 / (68900 * pow(5.5, 3) / (12 * (1 - 0.33 * 0.33)));
+    double compliance = compliance_mm_n(wall_job(stations, 81), "G0 X-0.4 Y-22.98\nG1 Z-0.2\nG1 X0.4\n",
+                                        v3(0, -22.98, -0.2), false);
+    cr_expect_lt(compliance, 1.15 * straight, "%g is over %g", compliance, straight);
+}
+
+// It is 3 mm square and 11 mm high, and so too thick for a model. Two or three rays measure its width.
+Test(walls, a_post_without_a_model_is_as_weak_as_a_beam)
+{
+    rig run = rig_run("stock = 'box:-1.5,0,-11:1.5,3,0'\n" TOOL, START "G0 X-3 Y7.98\nG1 Z-0.2\nG1 X3\n");
+    cr_assert_not_null(kerf_sim_physics(run.sim, NULL));
+    cr_assert_gt(run.sim->thin.count, 0);
+    double stiffness_n_mm = 3 * 68900 * (pow(3, 4) / 12) / pow(10.9, 3);
+    double stress_mpa_n = 6 * 10.9 / pow(3, 3);
+    const thin_support *post = &run.sim->thin.items[run.sim->thin.count / 2];
+    cr_expect(!post->solved);
+    cr_expect_float_eq(post->stiffness_n_mm, stiffness_n_mm, 0.5 * stiffness_n_mm, "%g is not %g", post->stiffness_n_mm, stiffness_n_mm);
+    cr_expect_float_eq(post->stress_mpa_n, stress_mpa_n, 0.5 * stress_mpa_n, "%g is not %g", post->stress_mpa_n, stress_mpa_n);
+    rig_free(&run);
+}
+
+// Both sides of a wall 1 mm thick are finished in two steps. At its free end, 1 N on its lower half
+// gives 3.9 MPa by von Mises in CalculiX's bricks, and 1.2 MPa in its middle.
+Test(walls, the_passes_at_the_top_do_not_hide_the_stress_of_those_at_the_root)
+{
+    rig run = rig_run("stock = 'box:0,-0.7,-20:60,0.7,0'\n" TOOL,
+                      START "G0 X-7 Y5.5\nG0 Z-10\nG1 X67 F1800\nG0 Y-5.5\nG1 X-7\n"
+                            "G0 Y5.5\nG0 Z-19.9\nG1 X67\nG0 Y-5.5\nG1 X-7\n");
+    cr_assert_not_null(kerf_sim_physics(run.sim, NULL));
+    double most_mpa_n[2] = {0, 0};
+    for (size_t k = 0; k < run.sim->thin.count; k++) {
+        const thin_support *support = &run.sim->thin.items[k];
+        const double *at_mm = run.sim->engaged.samples.items[support->sample].at_mm;
+        double *most = &most_mpa_n[at_mm[1] > 0];
+        *most = at_mm[2] < -15 ? greater(*most, support->stress_mpa_n) : *most;
+    }
+    // The first side's root is still 1.2 mm thick.
+    cr_expect_gt(most_mpa_n[0], 0.85 * 3.9);
+    cr_expect_gt(most_mpa_n[1], 0.85 * 3.9 / (1.2 * 1.2));
+    rig_free(&run);
+}
+
 // Takes 3 mm off both sides of a fin 30 mm long, in the order of `passes`: a side and a depth each.
 static rig cut_fin(double thickness_mm, const int (*passes)[2], int count)
 {
@@ -275,4 +325,16 @@ Test(walls, a_thin_floor_bends_unless_it_lies_on_a_fixture)
                 test_text(START "%s", moves));
     cr_expect_eq(run.sim->thin.count, 0);
     rig_free(&run);
+}
+
+// The passes round the pocket are many and alike. The formula takes the whole floor to be as thin
+// as it is under the plunge.
+Test(walls, a_plunge_into_a_floor_gets_a_model_before_the_passes_round_it)
+{
+    const char *moves = "G0 X0 Y0\n";
+    for (int level = 0; level < 2; level++) {
+        moves = test_text("%sG1 X0 Y0\nG1 Z%g F150\nG1 X5 F600\nG3 I-5\nG1 X10\nG3 I-10\n", moves,
+                          level ? -4.6 : -3.0);
+    }
+    (void)compliance_mm_n("stock = 'box:-25,-25,-5:25,25,0'\n" TOOL, moves, v3(0, 0, -4.4), true);
 }

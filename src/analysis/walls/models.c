@@ -4,7 +4,7 @@
 // All of a setup's models together may take this many multiplications.
 static const double MOST_COST = 3e8, MOST_COST_OF_ONE = 1e9;
 
-enum { MOST_MODELS = 24, BUILT_AT_ONCE = 4 };
+enum { MOST_MODELS = 24, BUILT_AT_ONCE = 4, MOST_COMPARED = 100 };
 
 typedef struct solution {
     elastic_outcome outcome;
@@ -146,46 +146,86 @@ static int riskiest_first(const void *left, const void *right)
     return difference != 0 ? (difference > 0) - (difference < 0) : (a > b) - (a < b);
 }
 
+static double gap_mm(const wall_search *all, const candidate *a, const candidate *b)
+{
+    return v3_distance(v3_from(sample_of(all, a)->at_mm), v3_from(sample_of(all, b)->at_mm));
+}
+
+static bool is_within(double a, double b, double times)
+{
+    return a < times * b && b < times * a;
+}
+
+// A station that is much like a riskier one nearby can borrow from that. So it gives way to other
+// cuts, or a single pass could take the whole budget.
+static void rank_stations(wall_search *all)
+{
+    candidate **ranked = all->stations.items;
+    array_sort(&all->stations, riskiest_first);
+    for (size_t k = 1; k < all->stations.count && ranked[k]->risk > 0; k++) {
+        const elastic_response *own = &ranked[k]->screened;
+        int like_count = 1;
+        for (size_t other = k > MOST_COMPARED ? k - MOST_COMPARED : 0; other < k; other++) {
+            const elastic_response *riskier = &ranked[other]->screened;
+            like_count += is_within(own->movement_mm, riskier->movement_mm, 1.25) &&
+                          is_within(own->stress_mpa, riskier->stress_mpa, 1.25) &&
+                          gap_mm(all, ranked[k], ranked[other]) < 2 * ranked[k]->found.height_mm;
+        }
+        ranked[k]->risk /= like_count;
+    }
+    array_sort(&all->stations, riskiest_first);
+}
+
 // A model that is stiffer than its formula may owe that to stock which has gone by another pass. So
 // it speaks only for stations that the formula finds much the same.
-static bool speaks_for(const candidate *model, const candidate *place)
+static bool is_alike(const candidate *model, const candidate *place)
 {
-    double ratio = place->screened_movement_mm / model->screened_movement_mm;
-    return model->solved && (model->side == THIN_FLOOR) == (place->side == THIN_FLOOR) &&
-           (model->found.response.movement_mm >= model->screened_movement_mm ||
-            (ratio > 0.25 && ratio < 4));
+    return is_within(place->screened.movement_mm, model->screened.movement_mm, 3);
 }
 
-// Part of a model's ratio to its formula comes from how near it is to the wall's end.
-static double correction_from(const candidate *model, const candidate *place)
+// A model's ratio to its formula fades with distance. What makes it stiffer, such as a corner, is
+// not felt more than a height away along the wall.
+static double faded(const wall_search *all, const candidate *model, const candidate *place,
+                    double ratio)
 {
-    double ratio = model->found.response.movement_mm / model->screened_movement_mm;
-    return greater(ratio * place->found.end_factor / model->found.end_factor, lesser(ratio, 1));
+    const sample *moment = sample_of(all, place);
+    vec3 way_mm = v3_sub(v3_from(sample_of(all, model)->at_mm), v3_from(moment->at_mm));
+    double heights = ratio > 1 ? v3_length(way_mm) / (2 * place->found.height_mm)
+                               : v3_length(v3_cross(way_mm, sample_axis(moment))) / place->found.height_mm;
+    return ratio > 1 || is_alike(model, place) ? pow(ratio, greater(1 - heights, 0)) : 1;
 }
 
-// A station past the budget takes the model's correction from the nearest one that has it.
-static void borrow_corrections(const wall_search *all, size_t solved_count)
+// A station without a model is corrected by the nearest one that has it.
+static void borrow_correction(const wall_search *all, size_t solved_count, candidate *place)
 {
-    for (size_t k = 0; k < all->stations.count; k++) {
-        candidate *place = all->stations.items[k];
-        double nearest_mm = 2 * place->found.height_mm;
-        for (size_t s = 0; s < solved_count && !place->solved; s++) {
-            const candidate *model = all->stations.items[s];
-            double gap_mm = v3_distance(v3_from(sample_of(all, model)->at_mm),
-                                        v3_from(sample_of(all, place)->at_mm));
-            if (speaks_for(model, place) && gap_mm < nearest_mm) {
-                nearest_mm = gap_mm;
-                place->found.response.movement_mm =
-                    place->screened_movement_mm * correction_from(model, place);
-            }
+    const candidate *nearest = NULL;
+    for (size_t s = 0; s < solved_count; s++) {
+        const candidate *model = all->stations.items[s];
+        if (model->solved && (model->side == THIN_FLOOR) == (place->side == THIN_FLOOR) &&
+            (!nearest || gap_mm(all, model, place) < gap_mm(all, nearest, place))) {
+            nearest = model;
         }
+    }
+    // The budget must not decide whether a wall's end counts. A floor's model is too coarse for the
+    // stress under the tool, which its formula gives.
+    bool lacks_model = place->risk > 0 && place->side != THIN_FLOOR;
+    elastic_response *own = &place->found.response;
+    own->stress_mpa = lacks_model ? place->found.end_stress_mpa : own->stress_mpa;
+    if (!nearest) {
+        return;
+    }
+    const feature *solved = &nearest->found;
+    own->movement_mm *= faded(all, nearest, place, solved->response.movement_mm / nearest->screened.movement_mm);
+    own->moving_mm3 *= faded(all, nearest, place, solved->response.moving_mm3 / nearest->screened.moving_mm3);
+    if (lacks_model) {
+        own->stress_mpa *= faded(all, nearest, place, solved->response.stress_mpa / solved->end_stress_mpa);
     }
 }
 
 void stations_solve(wall_search *all)
 {
     model_plans plans = {.all = all};
-    array_sort(&all->stations, riskiest_first);
+    rank_stations(all);
     size_t count = 0;
     while (count < all->stations.count && count < MOST_MODELS &&
            all->stations.items[count]->risk > 0) {
@@ -205,10 +245,15 @@ void stations_solve(wall_search *all)
         // A wall too thin for the model's columns falls apart in it, and keeps its formula.
         place->solved = result && result->solved.outcome == ELASTIC_SOLVED &&
                         result->solved.response.movement_mm <
-                            10 * place->found.end_factor * place->screened_movement_mm;
+                            10 * place->found.doubt * place->screened.movement_mm;
         if (place->solved) {
             place->found.response = result->solved.response;
         }
     }
-    borrow_corrections(all, count);
+    for (size_t k = 0; k < all->stations.count; k++) {
+        candidate *place = all->stations.items[k];
+        if (!place->solved && place->screened.movement_mm > 0) {
+            borrow_correction(all, count, place);
+        }
+    }
 }

@@ -59,7 +59,7 @@ static inline void bend_floor(const double reach_mm[SPOKES], double poisson, fea
         plate->height_mm = k ? lesser(plate->height_mm, across_mm) : across_mm;
     }
     double thickness_mm = plate->thickness_mm;
-    plate->end_factor = 2;
+    plate->doubt = 2;
     plate->response = (elastic_response){
         .movement_mm = least_mm * least_mm / (4 * M_PI * plate_stiffness(thickness_mm, poisson)),
         .stress_mpa = (1 + poisson) *

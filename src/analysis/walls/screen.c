@@ -5,7 +5,10 @@
 // A wall stands on the level where it is this share of its height thick.
 static const double ROOT_SHARE = 0.6;
 
-enum { SECTION_RAYS = 4 * LANES, FACE_RAY = LANES, SECTION_LEVELS = 40 };
+// A wall's end is felt up to this many times the height of the force away.
+static const double END_REACH = 1.5;
+
+enum { HALF_LANES = LANES / 2, SECTION_RAYS = 4 * LANES, FACE_RAY = LANES, SECTION_LEVELS = 40 };
 
 static feature screen_floor(stock_replay *replay, const wall_load *load, const feature *rough,
                             double poisson)
@@ -96,24 +99,54 @@ static void find_ledges(const section *cut, double top_mm, feature *wall)
     }
 }
 
-// How much of the width that would carry the force is really there.
-static double carrying_share(stock_replay *replay, const wall_load *load, const feature *wall,
-                             double z_mm)
+// Whether the wall goes on to one side of a line along it, at each of two places where it has left
+// that line.
+static void find_turns(stock_replay *replay, const wall_load *load, const vec3 left_at_mm[2],
+                       double aside_mm, double z_mm, bool turns[2])
 {
-    vec3 middle_mm = v3_add(load->at_mm, v3_scale(load->outward, wall->thickness_mm / 2));
     vec3 places_mm[LANES];
     ray lines[LANES];
     for (int lane = 0; lane < LANES; lane++) {
-        places_mm[lane] = v3_add(
-            middle_mm, v3_scale(load->along, wall->height_mm * ((2.0 * lane + 1) / LANES - 1)));
+        double share = (4.0 * (lane % HALF_LANES) + 2) / LANES - 1;
+        places_mm[lane] =
+            v3_add(left_at_mm[lane / HALF_LANES], v3_scale(load->outward, aside_mm * share));
     }
-    replay_focus(replay, middle_mm, wall->height_mm);
     replay_rays(replay, places_mm, lines);
-    int solid_count = 0;
     for (int lane = 0; lane < LANES; lane++) {
-        solid_count += ray_contains(&lines[lane], (float)z_mm);
+        turns[lane / HALF_LANES] |= ray_contains(&lines[lane], (float)z_mm);
     }
-    return greater(solid_count, 0.5) / LANES;
+}
+
+// How much of the width that would carry the force is really there, behind it and ahead of it. A
+// wall that curves away has not ended.
+static void find_carrying_shares(stock_replay *replay, const wall_load *load, const feature *wall,
+                             double z_mm, double shares[2])
+{
+    vec3 middle_mm = v3_add(load->at_mm, v3_scale(load->outward, wall->thickness_mm / 2));
+    double step_mm = lesser(wall->height_mm, END_REACH * (z_mm - wall->root_mm)) / HALF_LANES;
+    double aside_mm = wall->thickness_mm / 2 + step_mm;
+    vec3 places_mm[LANES];
+    ray lines[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+        double along_mm = (lane < HALF_LANES ? -step_mm : step_mm) * (lane % HALF_LANES + 0.5);
+        places_mm[lane] = v3_add(middle_mm, v3_scale(load->along, along_mm));
+    }
+    replay_focus(replay, middle_mm, HALF_LANES * step_mm + aside_mm);
+    replay_rays(replay, places_mm, lines);
+    int missing[2] = {0, 0};
+    vec3 left_at_mm[2] = {middle_mm, middle_mm};
+    for (int lane = 0; lane < LANES; lane++) {
+        if (!ray_contains(&lines[lane], (float)z_mm) && missing[lane / HALF_LANES]++ == 0) {
+            left_at_mm[lane / HALF_LANES] = places_mm[lane];
+        }
+    }
+    bool turns[2] = {false, false};
+    if (missing[0] + missing[1] > 0) {
+        find_turns(replay, load, left_at_mm, aside_mm, z_mm, turns);
+    }
+    for (int way = 0; way < 2; way++) {
+        shares[way] = turns[way] ? 1 : greater(HALF_LANES - missing[way], 0.25) / HALF_LANES;
+    }
 }
 
 // The middle of the contact may lie on a wedge of waste ahead of the wall, which is about to go.
@@ -165,7 +198,16 @@ static feature screen_wall(stock_replay *replay, const wall_load *load, const fe
     wall.root_is_thin =
         arm_mm > wall.height_mm / 2 &&
         thickness_at_mm(&cut, wall.root_mm + wall.height_mm / 8) < 2 * wall.thickness_mm;
-    wall.end_factor = 1.25 / carrying_share(replay, load, &wall, z_mm);
+    double shares[2];
+    find_carrying_shares(replay, load, &wall, z_mm, shares);
+    double share = (shares[0] + shares[1]) / 2;
+    wall.response.movement_mm /= share;
+    wall.response.moving_mm3 *= share;
+    // A post has its stress all over its root, where a wall's free end has it in one corner.
+    wall.is_post = shares[0] < 1 && shares[1] < 1;
+    wall.end_stress_mpa = wall.response.stress_mpa / share;
+    wall.response.stress_mpa = wall.is_post ? wall.end_stress_mpa : wall.response.stress_mpa;
+    wall.doubt = wall.is_post ? 2.5 : 1.25; // Only a few rays meet a post.
     return wall;
 }
 

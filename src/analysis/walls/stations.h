@@ -10,7 +10,8 @@ typedef struct candidate {
     uint32_t sample;
     int side;
     feature found; // The estimate, and then the screen or the model if it is a station.
-    double finished_thickness_mm, screened_movement_mm;
+    elastic_response screened; // By the formulas.
+    double finished_thickness_mm;
     double risk;     // The screen's movement or stress over its limit; 0 if no model is wanted.
     uint64_t origin; // A hash of all that its screen and its model come from; 0 if none is made.
     bool starts_run, is_station, solved;

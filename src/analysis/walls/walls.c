@@ -32,17 +32,16 @@ static double risk_of(const wall_search *all, const feature *found, const wall_l
     double edge_mm = load->on_floor ? 1 : load->high_mm - load->low_mm;
     double force_n =
         workpiece->Kt_n_mm2 * pow(ORDINARY_CHIP_MM, 1 - workpiece->mc) * greater(edge_mm, 1);
-    double risk =
-        force_n * found->response.movement_mm * found->end_factor / all->softest_mpa / limit_mm;
-    if (found->height_mm < SLENDER * found->thickness_mm || !(risk > RISKY_SHARE)) {
-        return 0;
-    }
-    // Near its root a wall moves little, but may be the first to break.
+    force_n *= found->doubt;
+    double risk = force_n * found->response.movement_mm / all->softest_mpa / limit_mm;
+    // Near its root a wall moves little, but may be the first to break. So may a low post.
     double safe_mpa = material_strength_mpa(workpiece, v3(0, 0, 0), v3(0, 0, 0)) /
                       least_safety_factor(all->run->limits);
-    return safe_mpa > 0
-               ? greater(risk, force_n * found->response.stress_mpa * found->end_factor / safe_mpa)
-               : risk;
+    double stress_risk = safe_mpa > 0 ? force_n * found->end_stress_mpa / safe_mpa : 0;
+    bool is_at_risk = risk > RISKY_SHARE || (found->is_post && stress_risk > 1);
+    return is_at_risk && found->height_mm >= SLENDER * found->thickness_mm
+               ? greater(risk, stress_risk)
+               : 0;
 }
 
 static void estimate_range(void *context, size_t first, size_t end, int worker)
@@ -171,8 +170,10 @@ static void screen_station(void *context, size_t index, int worker)
         all->failed = true;
         return;
     }
-    place->screened_movement_mm = place->found.response.movement_mm;
-    place->risk = risk_of(all, &place->found, &load);
+    place->screened = place->found.response;
+    // A floor is pressed hardest in a plunge, where the whole end of the tool cuts.
+    bool plunges = load.on_floor && sample_of(all, place)->heading[2] < -M_SQRT1_2;
+    place->risk = risk_of(all, &place->found, &load) * (plunges ? greater(load.flat_mm, 1) : 1);
 }
 
 static void screen_stations(wall_search *all)
