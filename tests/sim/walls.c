@@ -180,23 +180,28 @@ Test(walls, a_wall_that_curves_away_has_not_ended)
         stations[k] = (station){{v3_scale(out, 18), v3_scale(out, 12.5)}};
     }
     double straight = 0.168 * 20 * 20 / (68900 * pow(5.5, 3) / (12 * (1 - 0.33 * 0.33)));
-    double compliance = compliance_mm_n(wall_job(stations, 81), "G0 X-0.4 Y-22.98\nG1 Z-0.2\nG1 X0.4\n",
-                                        v3(0, -22.98, -0.2), false);
+    double compliance =
+        compliance_mm_n(wall_job(stations, 81), "G0 X-0.4 Y-22.98\nG1 Z-0.2\nG1 X0.4\n",
+                        v3(0, -22.98, -0.2), false);
     cr_expect_lt(compliance, 1.15 * straight, "%g is over %g", compliance, straight);
 }
 
-// It is 3 mm square and 11 mm high, and so too thick for a model. Two or three rays measure its width.
+// It is 3 mm square and 11 mm high, and so too thick for a model. Two or three rays measure its
+// width.
 Test(walls, a_post_without_a_model_is_as_weak_as_a_beam)
 {
-    rig run = rig_run("stock = 'box:-1.5,0,-11:1.5,3,0'\n" TOOL, START "G0 X-3 Y7.98\nG1 Z-0.2\nG1 X3\n");
+    rig run =
+        rig_run("stock = 'box:-1.5,0,-11:1.5,3,0'\n" TOOL, START "G0 X-3 Y7.98\nG1 Z-0.2\nG1 X3\n");
     cr_assert_not_null(kerf_sim_physics(run.sim, NULL));
     cr_assert_gt(run.sim->thin.count, 0);
     double stiffness_n_mm = 3 * 68900 * (pow(3, 4) / 12) / pow(10.9, 3);
     double stress_mpa_n = 6 * 10.9 / pow(3, 3);
     const thin_support *post = &run.sim->thin.items[run.sim->thin.count / 2];
     cr_expect(!post->solved);
-    cr_expect_float_eq(post->stiffness_n_mm, stiffness_n_mm, 0.5 * stiffness_n_mm, "%g is not %g", post->stiffness_n_mm, stiffness_n_mm);
-    cr_expect_float_eq(post->stress_mpa_n, stress_mpa_n, 0.5 * stress_mpa_n, "%g is not %g", post->stress_mpa_n, stress_mpa_n);
+    cr_expect_float_eq(post->stiffness_n_mm, stiffness_n_mm, 0.5 * stiffness_n_mm, "%g is not %g",
+                       post->stiffness_n_mm, stiffness_n_mm);
+    cr_expect_float_eq(post->stress_mpa_n, stress_mpa_n, 0.5 * stress_mpa_n, "%g is not %g",
+                       post->stress_mpa_n, stress_mpa_n);
     rig_free(&run);
 }
 

@@ -25,8 +25,8 @@ typedef struct feature {
     double root_mm;     // The level on which it stands, or a floor's underside.
     double steps_mm[3]; // Levels at which it gets thicker; 0 for none.
     bool root_is_thin;
-    bool is_post; // It ends close by on both sides of the force.
-    double end_stress_mpa; // A wall's stress by formula, with the peak at a free end.
+    bool is_post;              // It ends close by on both sides of the force.
+    double end_stress_mpa;     // A wall's stress by formula, with the peak at a free end.
     double doubt;              // How many times as far as its formula says it may move.
     elastic_response response; // No movement if nothing is thin.
 } feature;

@@ -190,8 +190,9 @@ static double faded(const wall_search *all, const candidate *model, const candid
 {
     const sample *moment = sample_of(all, place);
     vec3 way_mm = v3_sub(v3_from(sample_of(all, model)->at_mm), v3_from(moment->at_mm));
-    double heights = ratio > 1 ? v3_length(way_mm) / (2 * place->found.height_mm)
-                               : v3_length(v3_cross(way_mm, sample_axis(moment))) / place->found.height_mm;
+    double heights =
+        ratio > 1 ? v3_length(way_mm) / (2 * place->found.height_mm)
+                  : v3_length(v3_cross(way_mm, sample_axis(moment))) / place->found.height_mm;
     return ratio > 1 || is_alike(model, place) ? pow(ratio, greater(1 - heights, 0)) : 1;
 }
 
@@ -215,10 +216,13 @@ static void borrow_correction(const wall_search *all, size_t solved_count, candi
         return;
     }
     const feature *solved = &nearest->found;
-    own->movement_mm *= faded(all, nearest, place, solved->response.movement_mm / nearest->screened.movement_mm);
-    own->moving_mm3 *= faded(all, nearest, place, solved->response.moving_mm3 / nearest->screened.moving_mm3);
+    own->movement_mm *=
+        faded(all, nearest, place, solved->response.movement_mm / nearest->screened.movement_mm);
+    own->moving_mm3 *=
+        faded(all, nearest, place, solved->response.moving_mm3 / nearest->screened.moving_mm3);
     if (lacks_model) {
-        own->stress_mpa *= faded(all, nearest, place, solved->response.stress_mpa / solved->end_stress_mpa);
+        own->stress_mpa *=
+            faded(all, nearest, place, solved->response.stress_mpa / solved->end_stress_mpa);
     }
 }
 

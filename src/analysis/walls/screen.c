@@ -120,7 +120,7 @@ static void find_turns(stock_replay *replay, const wall_load *load, const vec3 l
 // How much of the width that would carry the force is really there, behind it and ahead of it. A
 // wall that curves away has not ended.
 static void find_carrying_shares(stock_replay *replay, const wall_load *load, const feature *wall,
-                             double z_mm, double shares[2])
+                                 double z_mm, double shares[2])
 {
     vec3 middle_mm = v3_add(load->at_mm, v3_scale(load->outward, wall->thickness_mm / 2));
     double step_mm = lesser(wall->height_mm, END_REACH * (z_mm - wall->root_mm)) / HALF_LANES;

@@ -9,7 +9,7 @@
 typedef struct candidate {
     uint32_t sample;
     int side;
-    feature found; // The estimate, and then the screen or the model if it is a station.
+    feature found;             // The estimate, and then the screen or the model if it is a station.
     elastic_response screened; // By the formulas.
     double finished_thickness_mm;
     double risk;     // The screen's movement or stress over its limit; 0 if no model is wanted.
