@@ -14,6 +14,12 @@ typedef struct member {
     int number;
 } member;
 
+typedef struct ranges {
+    size_t count, size;
+    pool_range_task *task;
+    void *context;
+} ranges;
+
 struct pool {
     pthread_mutex_t lock;
     pthread_cond_t started, finished;
@@ -26,6 +32,9 @@ struct pool {
     int size, busy;
     bool has_tasks; // A thread that wakes after the last was taken is not waited for.
     bool closing;
+    ranges behind; // What threads do when they have nothing else.
+    size_t next_behind;
+    int busy_behind;
     member members[];
 };
 
@@ -36,6 +45,31 @@ static void take_tasks(pool *threads, int worker)
     }
 }
 
+static void run_range(void *context, size_t index, int worker)
+{
+    const ranges *all = context;
+    size_t first = index * all->size;
+    size_t end = all->count - first < all->size ? all->count : first + all->size;
+    all->task(all->context, first, end, worker);
+}
+
+// With the lock held, which it lets go meanwhile. False if no task is left.
+static bool take_task_behind(pool *threads, int worker)
+{
+    if (threads->next_behind * threads->behind.size >= threads->behind.count) {
+        return false;
+    }
+    size_t index = threads->next_behind++;
+    threads->busy_behind++;
+    pthread_mutex_unlock(&threads->lock);
+    run_range(&threads->behind, index, worker);
+    pthread_mutex_lock(&threads->lock);
+    if (--threads->busy_behind == 0) {
+        pthread_cond_signal(&threads->finished);
+    }
+    return true;
+}
+
 static void *serve(void *argument)
 {
     member *self = argument;
@@ -44,7 +78,9 @@ static void *serve(void *argument)
     pthread_mutex_lock(&threads->lock);
     for (;;) {
         while ((threads->round == round || !threads->has_tasks) && !threads->closing) {
-            pthread_cond_wait(&threads->started, &threads->lock);
+            if (!take_task_behind(threads, self->number)) {
+                pthread_cond_wait(&threads->started, &threads->lock);
+            }
         }
         if (threads->closing) {
             break;
@@ -130,26 +166,38 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context)
     pthread_mutex_lock(&threads->lock);
     threads->has_tasks = false;
     while (threads->busy > 0) {
-        pthread_cond_wait(&threads->finished, &threads->lock);
+        if (!take_task_behind(threads, 0)) {
+            pthread_cond_wait(&threads->finished, &threads->lock);
+        }
     }
     pthread_mutex_unlock(&threads->lock);
-}
-
-typedef struct ranges {
-    size_t count, size;
-    pool_range_task *task;
-    void *context;
-} ranges;
-
-static void run_range(void *context, size_t index, int worker)
-{
-    const ranges *all = context;
-    size_t first = index * all->size;
-    size_t end = all->count - first < all->size ? all->count : first + all->size;
-    all->task(all->context, first, end, worker);
 }
 
 void pool_run_ranges(pool *threads, size_t count, size_t size, pool_range_task *task, void *context)
 {
     pool_run(threads, (count + size - 1) / size, run_range, &(ranges){count, size, task, context});
+}
+
+void pool_start_behind(pool *threads, size_t count, size_t size, pool_range_task *task,
+                       void *context)
+{
+    pool_finish_behind(threads);
+    pthread_mutex_lock(&threads->lock);
+    threads->behind = (ranges){count, size, task, context};
+    threads->next_behind = 0;
+    pthread_mutex_unlock(&threads->lock);
+    if (count > size) {
+        pthread_cond_broadcast(&threads->started);
+    }
+}
+
+void pool_finish_behind(pool *threads)
+{
+    pthread_mutex_lock(&threads->lock);
+    while (take_task_behind(threads, 0)) {
+    }
+    while (threads->busy_behind > 0) {
+        pthread_cond_wait(&threads->finished, &threads->lock);
+    }
+    pthread_mutex_unlock(&threads->lock);
 }

@@ -21,3 +21,11 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context);
 typedef void pool_range_task(void *context, size_t first, size_t end, int worker);
 void pool_run_ranges(pool *threads, size_t count, size_t size, pool_range_task *task,
                      void *context);
+
+// Leaves such ranges to threads that have nothing else to do, and returns at once. They must not
+// use files. Any that were left before are finished first.
+void pool_start_behind(pool *threads, size_t count, size_t size, pool_range_task *task,
+                       void *context);
+
+// Helps with what is left of them, and waits for all.
+void pool_finish_behind(pool *threads);

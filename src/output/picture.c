@@ -83,7 +83,8 @@ bool kerf_write_picture(const kerf_mesh *mesh, const kerf_sim *sim, const kerf_p
                         const char *path, kerf_error *error)
 {
     if (!check_reserved(mesh, error) || !kerf_check_picture(picture, error) ||
-        !output_check_name(KERF_OUTPUT_IMAGE, path, error) || (sim && !sim_is_usable(sim, error))) {
+        !output_check_name(KERF_OUTPUT_IMAGE, path, error) ||
+        (sim && !sim_is_unbroken(sim, error))) {
         return false;
     }
     run_view run = sim ? sim_view(sim) : (run_view){0};

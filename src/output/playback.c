@@ -5,7 +5,7 @@ enum { DROPS_PER_CELL = 8, CORNER_STEPS = 8 };
 bool playback_view(const kerf_sim *sim, run_view *out, kerf_error *error)
 {
     *out = sim_view(sim);
-    return sim_is_usable(sim, error) &&
+    return sim_is_unbroken(sim, error) &&
            (out->moves_done == out->program->moves.count ||
             fail(error, KERF_BAD_VALUE, "the simulation has moves left; run it to its end first"));
 }

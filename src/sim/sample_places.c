@@ -217,6 +217,9 @@ bool sampler_add_segment(kerf_sim *sim, const segment *next, bool travels, doubl
                         "--no-physics",
                         MOST_SAMPLES);
         }
+        if (sim->engaged.samples.count == sim->engaged.samples.capacity) {
+            pool_finish_behind(sim->threads); // The samples that are being studied will move.
+        }
         if (!array_reserve_large(&sim->engaged.samples, sim->engaged.samples.count + 1) ||
             !array_push(&sim->engaged.samples, sample_on(sim, next, fraction, count))) {
             return fail_memory(error);

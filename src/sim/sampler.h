@@ -26,9 +26,10 @@ typedef struct sampler {
 
     size_t first_sample, first_segment; // Of the batch.
     ARRAY(uint32_t)
-    segment_samples;            // For each of its segments, the first sample that is not earlier.
-    sampler_scratch *by_thread; // One for each thread,
-    snapshots *shots;           // and one of these.
+    segment_samples;             // For each of its segments, the first sample that is not earlier.
+    sampler_scratch *by_thread;  // One for each thread,
+    snapshots *shots;            // and one of these.
+    struct study_batch *studied; // The batch before, whose samples may still be being studied.
     size_t setup_first_sample, settled_at;
 
     struct memo *known; // The caller's, or NULL.
@@ -61,7 +62,12 @@ bool sampler_batch_is_full(const kerf_sim *sim);
 
 // The count of samples at which a batch that begins now should end, once its move is done.
 size_t sampler_batch_end(const kerf_sim *sim, uint32_t tool_index);
+
+// Call once the batch is cut. Threads then study its samples in the gaps of the next batch's work.
 bool sampler_end_batch(kerf_sim *sim, kerf_error *error);
+
+// Completes that study; until then its samples must not be read. False if memory ran out.
+bool sampler_catch_up(kerf_sim *sim);
 
 // Works out which walls of this setup's samples are surfaces of the stock as it is now, and which
 // were thin.

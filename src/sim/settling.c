@@ -43,7 +43,10 @@ const kerf_physics *sim_analyse(kerf_sim *sim, question asked, kerf_error *error
     size_t runs = plan->asked_at[asked] == sim->moves_done ? 3 * BUDGET_RUNS : BUDGET_RUNS;
     plan->asked_at[asked] = sim->moves_done;
     bool has_ended = !sim->pushed && sim->moves_done == sim->program->moves.count;
-    if (sim->broken || has_ended || sim->analysed_at == SIZE_MAX ||
+    if (!sim_is_usable(sim, error)) {
+        return NULL;
+    }
+    if (has_ended || sim->analysed_at == SIZE_MAX ||
         (sim->moves_done - sim->analysed_at) * SELDOM_PARTS >= sim->moves_done ||
         plan->spent <= runs * run_size(sim) + BUDGET_ALLOWANCE) {
         return kerf_sim_settle(sim, error);

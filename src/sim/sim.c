@@ -61,6 +61,7 @@ bool sim_load_blank(kerf_sim *sim, const solid *blank, kerf_error *error)
 
 static void forget_run(kerf_sim *sim)
 {
+    (void)sampler_catch_up(sim);
     sim_forget_part(sim);
     history_free(&sim->history);
     stock_free(sim->work);
@@ -182,10 +183,19 @@ bool kerf_sim_reset(kerf_sim *sim, kerf_error *error)
     return sim_start_over(sim, error);
 }
 
-bool sim_is_usable(const kerf_sim *sim, kerf_error *error)
+bool sim_is_unbroken(const kerf_sim *sim, kerf_error *error)
 {
     return !sim->broken || fail(error, KERF_BAD_VALUE,
                                 "an earlier call failed part of the way; reset the simulation");
+}
+
+bool sim_is_usable(kerf_sim *sim, kerf_error *error)
+{
+    if (!sampler_catch_up(sim)) {
+        sim->broken = true;
+        return fail_memory(error);
+    }
+    return sim_is_unbroken(sim, error);
 }
 
 // With rotary axes, a height on the part says nothing of how deep the tool goes.
@@ -202,7 +212,7 @@ static double lower_z_mm(const kerf_sim *sim, const segment *cut, double lowest_
 bool sim_cut_batch(kerf_sim *sim, size_t end, kerf_error *error)
 {
     const setup *reclamping = setup_starting_at(sim->job, sim->program, sim->moves_done);
-    if (reclamping && !sim_reclamp_stock(sim, reclamping, error)) {
+    if (reclamping && !(sim_is_usable(sim, error) && sim_reclamp_stock(sim, reclamping, error))) {
         return false;
     }
     size_t first_segment = stock_segment_count(sim->work);
@@ -272,13 +282,18 @@ bool sim_step(kerf_sim *sim, size_t count, bool goes_on, kerf_error *error)
     while (sim->moves_done < end) {
         if (!progress_report(sim->watcher, "cutting", (double)sim->moves_done / (double)total,
                              error)) {
+            (void)sim_is_usable(sim, error);
             return false;
         }
         sim_forget_part(sim);
         if (!sim_cut_batch(sim, end, error)) {
+            (void)sampler_catch_up(sim);
             sim->broken = true;
             return false;
         }
+    }
+    if (!sim_is_usable(sim, error)) {
+        return false;
     }
     // Pushed moves have no last one, so their walls are settled only when they are read.
     return sim->pushed || sim->moves_done < total ||

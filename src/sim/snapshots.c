@@ -160,6 +160,7 @@ static void put_back_samples(kerf_sim *sim, const sim_snapshot *taken)
     sampler now = sim->sampler;
     sim->sampler = taken->sampler;
     sim->sampler.segment_samples = now.segment_samples;
+    sim->sampler.shots = now.shots;
     sim->sampler.known = now.known;
     sim->sampler.settled_at = now.settled_at <= taken->moves_done ? now.settled_at : SIZE_MAX;
     // The cache is read at the first move, and holds the contacts of all.

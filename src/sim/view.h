@@ -6,7 +6,10 @@
 #include <kerfsim/live.h>
 
 // False, with the error set, after a failure that only a reset can mend.
-bool sim_is_usable(const kerf_sim *sim, kerf_error *error);
+bool sim_is_unbroken(const kerf_sim *sim, kerf_error *error);
+
+// The same, once all its samples are studied. In a progress callback some may not have been.
+bool sim_is_usable(kerf_sim *sim, kerf_error *error);
 
 // Call kerf_sim_settle first if the rows are wanted.
 run_view sim_view(const kerf_sim *sim);

@@ -72,6 +72,9 @@ bool stock_record(stock *work, const segment *next, kerf_error *error)
     if (work->segments.count >= INT32_MAX) {
         return fail(error, KERF_TOO_LARGE, "the program has too many moves; split it");
     }
+    if (work->segments.count == work->segments.capacity) {
+        pool_finish_behind(work->threads);
+    }
     return array_push(&work->segments, *next) || fail_memory(error);
 }
 

@@ -91,6 +91,11 @@ bool stock_batch_is_full(const stock *work);
 // Cuts what is queued, in order. How segments are split into batches changes nothing.
 bool stock_cut(stock *work, kerf_error *error);
 
+// The blank, the tools and the segments so far, but none of the material, for tasks that run behind
+// (pool_start_behind) while more is cut. The stock finishes those before it moves what they read.
+// Free it with free(). NULL if memory ran out.
+stock *stock_freeze(const stock *work);
+
 const solid *stock_blank(const stock *work);
 
 // As solid_find_piece, with boxes that are within half a cell of the surface. Segments that are

@@ -344,12 +344,26 @@ static twig renumbered(const body_map *map, twig own)
     return own;
 }
 
+// For all the boughs, and the forks that join them.
+static bool make_room(body_map *map, const body_map *boughs, size_t count)
+{
+    size_t twigs = 2 * count;
+    size_t parts = 0;
+    size_t labels = 0;
+    for (const body_map *bough = boughs; bough < boughs + count; bough++) {
+        if (bough->failed) {
+            return false;
+        }
+        twigs += bough->twigs.count;
+        parts += bough->parts.count;
+        labels += bough->labels.count;
+    }
+    return array_reserve_large(&map->twigs, twigs) && array_reserve_large(&map->parts, parts) &&
+           array_reserve_large(&map->labels, labels);
+}
+
 static twig graft(body_map *map, const body_map *bough)
 {
-    map->failed = map->failed || bough->failed ||
-                  !array_reserve(&map->twigs, map->twigs.count + bough->twigs.count) ||
-                  !array_reserve(&map->parts, map->parts.count + bough->parts.count) ||
-                  !array_reserve(&map->labels, map->labels.count + bough->labels.count);
     if (map->failed) {
         return (twig){EMPTY, 0, 0};
     }
@@ -413,6 +427,7 @@ body_map *bodies_find(const field *grid, bool thorough)
     *map = (body_map){.grid = grid, .thorough = thorough, .root.side = side};
     (void)plan_boughs(map, map->root.corner, side, across, boughs);
     pool_run(grid->work->threads, count, label_bough, boughs);
+    map->failed = !make_room(map, boughs, count);
     map->root.what = graft_all(map, boughs, count, side);
     free(boughs);
     if (map->failed) {

@@ -7,7 +7,7 @@
 _Static_assert(LISTED_CUBES <= 32, "each listed brick has a bit");
 
 // Fewer visits than this take less time than waking the other threads.
-enum { MOST_SPARES = 256, FEW_VISITS = 64 };
+enum { MOST_SPARES = 256, FEW_VISITS = 8 };
 
 bool field_queue_visit(field *grid, size_t zone_index, uint32_t visit)
 {

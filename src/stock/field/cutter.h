@@ -9,6 +9,7 @@
 enum {
     RECENT_SWEEPS = 2048,
     KEPT_SWEEPS = 1 << 14,
+    SWEEPS_AHEAD = KEPT_SWEEPS / 4, // Of a frozen copy that is still being read.
     KEPT_BLANKS = 2048,
     KEPT_CENTRES = 4096,
     REMEMBERED_SEGMENTS = 1 << 14
@@ -97,8 +98,6 @@ typedef struct snapshot_request {
 #define SNAPSHOT_VISIT 0x80000000U
 
 struct field_cutter {
-    const field_kernels *kernels;
-    const scene_kernels *scenes;
     ARRAY(uint32_t) busy_zones;
     ARRAY(queued_segment) queued; // The segments since the last cut.
     queued_segment last;
@@ -115,6 +114,10 @@ struct field_cutter {
     kept_centre centres[KEPT_CENTRES];   // By a hash of their place.
     brick deep;                          // All in material.
     tilted_sweep recent[KEPT_SWEEPS];    // Those of the last segments, in a ring.
+    // Tasks that run behind read these, so they lie away from what cutting changes.
+    size_t frozen_at; // The count of segments at the last stock_freeze.
+    const field_kernels *kernels;
+    const scene_kernels *scenes;
 };
 
 static inline const tool_body *segment_body(const field *grid, size_t segment_index)

@@ -65,6 +65,7 @@ typedef struct field {
     zone **zones;                  // X runs fastest. NULL for an untouched one.
     ARRAY(tilt) tilts;             // One for each segment.
     struct field_cutter *cutter;   // What only cutting needs.
+    size_t unsafe_sweeps; // In a frozen copy: how many of the oldest kept ones may be overwritten.
 } field;
 
 typedef struct node {

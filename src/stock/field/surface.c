@@ -26,6 +26,10 @@ tilted_sweep field_sweep_of(const posed_segment *next)
 
 bool field_add_sweep(field *grid, const posed_segment *next, const tilted_sweep *path)
 {
+    if (grid->tilts.count == grid->tilts.capacity ||
+        grid->tilts.count == grid->cutter->frozen_at + SWEEPS_AHEAD) {
+        pool_finish_behind(grid->work->threads);
+    }
     grid->cutter->recent[grid->tilts.count % KEPT_SWEEPS] = *path;
     return array_push(&grid->tilts, tilt_of(next));
 }
@@ -33,7 +37,7 @@ bool field_add_sweep(field *grid, const posed_segment *next, const tilted_sweep 
 // A recent one where it lies; an older one is made in `spare`.
 static const tilted_sweep *find_sweep(const field *grid, size_t segment_index, tilted_sweep *spare)
 {
-    if (segment_index + KEPT_SWEEPS >= grid->tilts.count) {
+    if (segment_index + KEPT_SWEEPS >= grid->tilts.count + grid->unsafe_sweeps) {
         return &grid->cutter->recent[segment_index % KEPT_SWEEPS];
     }
     *spare = make_sweep(grid, segment_index);
