@@ -219,6 +219,27 @@ TestBothModels(collisions, the_holder_on_the_top_names_the_stick_out_that_clears
     expect_silence(job_with("", HELD), START "G1 Z-9.7\nG1 X30\nG0 Z20\n");
 }
 
+// The second slot is less than a thousandth deeper than the first, whose depth is known by then
+// only if a batch has ended. With physics, the number of threads decides that.
+Test(collisions, the_shortest_stickout_is_the_same_wherever_batches_end)
+{
+    const char *job = job_with("resolution_mm = 0.2", "shape = 'flat'\ndiameter_mm = 2");
+    for (int k = 0; k < 12; k++) {
+        double depth_mm = 1.0041 + 0.0001 * k;
+        const char *program =
+            test_text(START "G0 X3 Y3\nG1 Z-%.4f\nX5\nG0 Z5\nX35 Y27\nG1 Z-%.4f\nX37\n", depth_mm,
+                      depth_mm + 0.0008);
+        rig whole = rig_run(job, program);
+        rig stepped = rig_new(job, program);
+        cr_assert(kerf_sim_run_to_line(stepped.sim, 7, NULL) && kerf_sim_run(stepped.sim, NULL));
+        double stickout_mm = kerf_sim_tool_use(whole.sim, 0)->shortest_stickout_mm;
+        cr_expect_float_eq(stickout_mm, depth_mm + 0.0008, 0.006);
+        cr_expect_eq(kerf_sim_tool_use(stepped.sim, 0)->shortest_stickout_mm, stickout_mm);
+        rig_free(&whole);
+        rig_free(&stepped);
+    }
+}
+
 TestBothModels(collisions, the_holder_beside_a_wall_and_a_cone_above_it)
 {
     const char *program = START "G0 X-30 Y%g\nG0 Z-20\nG1 X70\n";

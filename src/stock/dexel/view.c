@@ -12,7 +12,28 @@ typedef struct search {
     overlap *best;
     bool found;
     bool came_close; // Some cell was within the margin.
+    bool trusts_fine_rays;
+    double trusted_mm; // The most that those have given unconfirmed,
+    points trusted;    // and where.
 } search;
+
+// A lift is rounded down to a step, and only the next step is searched for. So the result is the
+// same whatever was known before, which depends on where batches end. The steps lie between the
+// round heights that programs go to.
+static double lift_step_mm(double lift_mm)
+{
+    const double offset = 1.0 / 3;
+    return (floor(lift_mm / LEAST_LIFT_MM - offset) + offset) * LEAST_LIFT_MM;
+}
+
+// Once something is found, a search for its last thousandth is not worth the time.
+static double to_beat_mm(const search *state)
+{
+    double best_mm = state->best->depth_mm;
+    return !state->found      ? best_mm
+           : state->by_height ? lift_step_mm(best_mm) + LEAST_LIFT_MM
+                              : (float)best_mm + 2e-3F;
+}
 
 static float axis_distance_mm(const sweep *path, float x_mm, float y_mm)
 {
@@ -164,18 +185,28 @@ static void test_bundle(search *state, const bundle *rays, const points *lines)
 }
 
 // Fine rays are filled from the segment ids nearby, and can hold a little too much. So they may add
-// to what a centre has found, but alone they need confirming.
+// to an overlap that a centre has found, but alone they need confirming.
 static void test_fine_cell(search *state, const bundle *fine, cell at)
 {
     const region_view *view = state->view;
     float cell_mm = (float)view->work->cell_mm;
     points lines;
     cell_lattice(at, LANES, 0, view_x_mm(view, at.i), view_y_mm(view, at.j), cell_mm, &lines);
+    if (state->found && !state->by_height) {
+        test_bundle(state, fine, &lines);
+        return;
+    }
     search trial = *state;
-    overlap unconfirmed = *state->best;
+    overlap unconfirmed = {.depth_mm = to_beat_mm(state)};
     trial.best = &unconfirmed;
-    test_bundle(state->found ? state : &trial, fine, &lines);
-    if (trial.found && !state->found) {
+    trial.found = false;
+    test_bundle(&trial, fine, &lines);
+    if (trial.found && state->trusts_fine_rays) {
+        *state->best = unconfirmed;
+        state->found = true;
+        state->trusted_mm = unconfirmed.depth_mm;
+        state->trusted = lines;
+    } else if (trial.found) {
         test_exactly(state, &lines);
     }
 }
@@ -196,8 +227,7 @@ static void bound_children(const search *state, cell corner, int size, const flo
 // The best child that could still beat what has been found; -1 if none can.
 static int take_child(const search *state, float most_mm[LANES])
 {
-    // Once something is found, a search for its last thousandth is not worth the time.
-    float least_mm = (float)state->best->depth_mm + (state->found ? 2e-3F : 0);
+    float least_mm = (float)to_beat_mm(state);
     int best = -1;
     for (int lane = 0; lane < LANES; lane++) {
         if (most_mm[lane] > least_mm) {
@@ -247,6 +277,43 @@ static void test_under_point(search *state)
     test_exactly(state, &lines);
 }
 
+static void search_tiles(search *state)
+{
+    region_view *view = state->view;
+    points centres;
+    float tiles_mm[LANES];
+    bound_children(state, view->corner, TILE_CELLS, view->area->peak_mm, &centres, tiles_mm);
+    for (int index = 0; (index = take_child(state, tiles_mm)) >= 0;) {
+        const tile *patch = view_tile(view, index);
+        if (!patch) {
+            return;
+        }
+        cell corner = child_corner(view->corner, index, TILE_CELLS);
+        float blocks_mm[LANES];
+        bound_children(state, corner, BLOCK_CELLS, patch->peak_mm, &centres, blocks_mm);
+        for (int block = 0; (block = take_child(state, blocks_mm)) >= 0;) {
+            search_block(state, patch, block, child_corner(corner, block, BLOCK_CELLS));
+        }
+    }
+}
+
+// A lift never rests on fine rays that are unconfirmed, since whether a centre finds anything
+// depends on what was known. Most are right, so at first only those that give the most are tested.
+static void search_lift(search *state)
+{
+    const overlap known = *state->best;
+    state->trusts_fine_rays = true;
+    search_tiles(state);
+    if (state->found && state->best->depth_mm == state->trusted_mm) {
+        *state->best = known;
+        state->found = state->trusts_fine_rays = false;
+        test_exactly(state, &state->trusted);
+        if (to_beat_mm(state) < state->trusted_mm) {
+            search_tiles(state);
+        }
+    }
+}
+
 // If material lies in the sweep by more than best->depth_mm, puts the most in `best`. That is its
 // height above the underside if `by_height`, else the lesser of that and its depth inside the rim.
 // `on_arrival` measures it when the rim first reaches it.
@@ -263,20 +330,10 @@ static bool search_region(region_view *view, const tool_section *part, const til
         .on_arrival = on_arrival && path->tips_mm[1].z < path->tips_mm[0].z,
         .best = best,
     };
-    points centres;
-    float tiles_mm[LANES];
-    bound_children(&state, view->corner, TILE_CELLS, view->area->peak_mm, &centres, tiles_mm);
-    for (int index = 0; (index = take_child(&state, tiles_mm)) >= 0;) {
-        const tile *patch = view_tile(view, index);
-        if (!patch) {
-            return false;
-        }
-        cell corner = child_corner(view->corner, index, TILE_CELLS);
-        float blocks_mm[LANES];
-        bound_children(&state, corner, BLOCK_CELLS, patch->peak_mm, &centres, blocks_mm);
-        for (int block = 0; (block = take_child(&state, blocks_mm)) >= 0;) {
-            search_block(&state, patch, block, child_corner(corner, block, BLOCK_CELLS));
-        }
+    if (by_height) {
+        search_lift(&state);
+    } else {
+        search_tiles(&state);
     }
     bool pointed = part->under.radius_mm < view->work->cell_mm ||
                    (part->under.cone_slope > 0 && part->under.cone_from_mm < view->work->cell_mm);
@@ -337,7 +394,7 @@ double dexel_lift_mm(stock_view *seen, const overlap_query *query, int count, do
         view->searched |= may_meet;
         if (may_meet && choose_outline(seen, query, &outline, &on_arrival) &&
             search_region(view, &outline, query->path, true, on_arrival, &found)) {
-            view->lift_mm = found.depth_mm;
+            view->lift_mm = lift_step_mm(found.depth_mm);
         }
     }
     return view->lift_mm;
