@@ -14,6 +14,8 @@ from workloads import GROOVE_ANGLE
 
 HERE = Path(__file__).resolve().parent
 RESOLUTION = "0.1"
+# Single runs differ by a tenth or more, so a command is run again until it has taken this long.
+SHORT_S, SHORT_RUN_REPEATS = 5, 3
 Command = Sequence[Union[str, float, Path]]
 
 
@@ -78,6 +80,8 @@ def run_once(command: Command) -> Cost:
 def measure(command: Command, repeats: int) -> Cost:
     """The least times and the greatest memory of several runs."""
     runs = [run_once(command) for _ in range(repeats)]
+    while len(runs) < SHORT_RUN_REPEATS and sum(run.wall_s for run in runs) < SHORT_S:
+        runs.append(run_once(command))
     return Cost(min(run.cpu_s for run in runs), min(run.wall_s for run in runs),
                 max(run.peak_mb for run in runs), runs[0].output)
 
@@ -110,7 +114,7 @@ class Bench:
         self.verdicts: list[str] = []
         self.yardstick = measure(
             [self.reference("yardstick.c"), self.program("relief"), 100, 100, RESOLUTION],
-            max(repeats, 3))
+            repeats)
 
     def reference(self, source: str) -> Path:
         built = self.folder / Path(source).stem

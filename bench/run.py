@@ -235,8 +235,8 @@ def parse_options() -> argparse.Namespace:
 def main() -> None:
     options = parse_options()
     bench = Bench(options.kerfsim, options.folder, options.repeats)
-    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores; best of {options.repeats}; "
-          "one thread unless stated")
+    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores; best of {options.repeats} "
+          "or more; one thread unless stated")
     print(f"The yardstick takes {bench.yardstick.cpu_s:.3f} s of CPU. Ratios are of CPU time, "
           "but the gain from threads is of wall time.")
     session = Session(bench, options.parts)
