@@ -22,5 +22,9 @@ KERNEL int32_t block_material(wide_share air)
     for (int lane = 0; lane < WIDTH; lane++) {
         sum += air[lane];
     }
-    return (int32_t)(BLOCK_NODES * air_at(splat(0.5F))[0] - sum);
+    // Not from air_at: Clang 14 never ends compiling that for WebAssembly.
+    const float all_air = SHARE_BIAS + 0.5F;
+    uint32_t bits = 0;
+    memcpy(&bits, &all_air, sizeof bits);
+    return (int32_t)(BLOCK_NODES * bits - sum);
 }
