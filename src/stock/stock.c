@@ -8,7 +8,8 @@ enum { BATCH_VISITS = 1 << 18 };
 stock *stock_new(const stock_model *model, const solid *blank, double resolution_mm, pool *threads,
                  kerf_error *error)
 {
-    static const kernels *const by_isa[] = {&kernels_baseline, &kernels_avx2, &kernels_avx512};
+    static const kernels *const by_isa[] = {&kernels_baseline,
+                                            ON_X86(&kernels_avx2, &kernels_avx512)};
     isa instructions = ISA_BASELINE;
     stock *work = malloc(sizeof *work);
     if (!(work || fail_memory(error)) || !isa_choose(&instructions, error)) {

@@ -70,10 +70,10 @@ static void brick_set_bounds(brick *cells)
 
 static bool begin(stock *work, kerf_error *error)
 {
-    static const field_kernels *const by_isa[] = {&field_kernels_baseline, &field_kernels_avx2,
-                                                  &field_kernels_avx512};
-    static const scene_kernels *const scenes_by_isa[] = {&scene_kernels_baseline,
-                                                         &scene_kernels_avx2, &scene_kernels_avx2};
+    static const field_kernels *const by_isa[] = {
+        &field_kernels_baseline, ON_X86(&field_kernels_avx2, &field_kernels_avx512)};
+    static const scene_kernels *const scenes_by_isa[] = {
+        &scene_kernels_baseline, ON_X86(&scene_kernels_avx2, &scene_kernels_avx2)};
     isa instructions = ISA_BASELINE;
     if (!isa_choose(&instructions, error)) {
         return false;
