@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 
 enum { STUDIED_AT_ONCE = 32, SETTLED_AT_ONCE = 256, MOST_AWAITED_RUNS = 1 << 15 };
-enum { SAMPLES_BEHIND = 4 * STUDIED_AT_ONCE };
+enum { SAMPLES_BEHIND = 16 * STUDIED_AT_ONCE };
 
 // For each thread. Snapshots of so many cells take a few megabytes, and stay in the cache.
 static const double BATCH_SNAPSHOT_CELLS = 1 << 19;
