@@ -17,6 +17,10 @@ typedef struct search {
     points trusted;    // and where.
 } search;
 
+// Fine rays in a fillet often hold a chord's cusp that is gone. So much of them does not count for
+// a lift, or each segment would have them tested again.
+static const double CUSP_MM = 0.003;
+
 // A lift is rounded down to a step, and only the next step is searched for. So the result is the
 // same whatever was known before, which depends on where batches end. The steps lie between the
 // round heights that programs go to.
@@ -184,6 +188,14 @@ static void test_bundle(search *state, const bundle *rays, const points *lines)
     }
 }
 
+static void confirm_fine_rays(search *state, const points *lines, double found_mm)
+{
+    test_exactly(state, lines);
+    if (state->by_height) {
+        state->best->depth_mm = lesser(state->best->depth_mm, found_mm);
+    }
+}
+
 // Fine rays are filled from the segment ids nearby, and can hold a little too much. So they may add
 // to an overlap that a centre has found, but alone they need confirming.
 static void test_fine_cell(search *state, const bundle *fine, cell at)
@@ -197,17 +209,19 @@ static void test_fine_cell(search *state, const bundle *fine, cell at)
         return;
     }
     search trial = *state;
-    overlap unconfirmed = {.depth_mm = to_beat_mm(state)};
+    double cusp_mm = state->by_height ? CUSP_MM : 0;
+    overlap unconfirmed = {.depth_mm = to_beat_mm(state) + cusp_mm};
     trial.best = &unconfirmed;
     trial.found = false;
     test_bundle(&trial, fine, &lines);
+    unconfirmed.depth_mm -= cusp_mm;
     if (trial.found && state->trusts_fine_rays) {
         *state->best = unconfirmed;
         state->found = true;
         state->trusted_mm = unconfirmed.depth_mm;
         state->trusted = lines;
     } else if (trial.found) {
-        test_exactly(state, &lines);
+        confirm_fine_rays(state, &lines, unconfirmed.depth_mm);
     }
 }
 
@@ -307,7 +321,7 @@ static void search_lift(search *state)
     if (state->found && state->best->depth_mm == state->trusted_mm) {
         *state->best = known;
         state->found = state->trusts_fine_rays = false;
-        test_exactly(state, &state->trusted);
+        confirm_fine_rays(state, &state->trusted, state->trusted_mm);
         if (to_beat_mm(state) < state->trusted_mm) {
             search_tiles(state);
         }
